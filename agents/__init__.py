@@ -1,0 +1,1 @@
+"""The Mesa agents: what each knows and decides."""

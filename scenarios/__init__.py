@@ -1,0 +1,1 @@
+"""What a user describes: the schema, its tables, and the random draws."""

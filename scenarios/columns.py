@@ -1,0 +1,34 @@
+"""How a table is declared: its columns' names, units, ranges and meanings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. An optional one may be absent or have blank cells, which become NaN, "" or False."""
+
+    name: str
+    meaning: str
+    kind: Literal["number", "integer", "text", "flag"] = "number"
+    unit: str = ""
+    required: bool = True
+    minimum: float | None = 0.0
+    maximum: float | None = None
+    positive: bool = False
+    """Zero is refused too."""
+    usual: tuple[float, float] | None = None
+    """Values outside this range look like the wrong unit, and draw a warning."""
+    aliases: Mapping[str, float] = field(default_factory=dict)
+    """Other headings for the column, each with the factor that converts its numbers to ``unit``."""
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A kind of table. No two rows may agree on all of ``key``."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""The Mesa model, the order of a season and the run folder."""
