@@ -1,0 +1,212 @@
+"""The rows of a file, whichever format its content shows it to be: text, HTML, workbook or Parquet."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from html.parser import HTMLParser
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .decoding import decode
+from .errors import InputError, suggest
+from .names import fold
+from .read_options import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, Reading, refuse_size
+
+HEADER_ROWS = 200
+"""The header is looked for in this many rows."""
+
+Row = Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to see a file as rows: with a given delimiter, or one of its sheets or HTML tables."""
+
+    top: Callable[[], Iterator[Row]]
+    """At least the first ``HEADER_ROWS`` rows."""
+    rows: Callable[[], Iterator[Row]]
+    sheet: str | None = None
+    delimiter: str | None = None
+    unknown_code_page: bool = False
+
+
+def open_file(path: Path, reading: Reading) -> list[Grid] | pd.DataFrame:
+    """Every grid that the file could be; or its table, if the format leaves no doubt."""
+    data, name = _read_bytes(path), path.name
+    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+        return _parquet(data, name)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook(data, name, reading)
+    if data.startswith((b"%PDF", b"\x1f\x8b")):
+        raise InputError(f"{name}: is a PDF or a compressed file, not a table. Unpack it, or save it as CSV or xlsx.")
+    text, unknown_code_page = decode(data, name, reading)
+    if re.match(r"\s*<", text) and re.search(r"<table\b", text, re.IGNORECASE):
+        return [Grid(rows.__iter__, rows.__iter__, unknown_code_page=unknown_code_page) for rows in _html(text)]
+    refuse_size(name, max(text.count("\n"), text.count("\r")) - 1, MAX_ROWS, "rows")
+    declared = re.match(r'"?sep=(.)"?\s', text)
+    delimiters = reading.delimiter or (declared[1] if declared else ",;\t| ")
+    return [
+        Grid(partial(_top, text, mark), partial(_delimited, text, mark, name), None, mark, unknown_code_page)
+        for mark in delimiters
+    ]
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_file():
+            refuse_size(path.name, path.stat().st_size, MAX_BYTES, "bytes")
+            return path.read_bytes()
+        if path.exists():
+            raise InputError(f"{path}: is not a file. Name a CSV, TSV, xlsx or Parquet file.")
+        neighbours = [other.name for other in path.parent.glob("*") if other.is_file()]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    raise InputError(
+        f"{path}: there is no such file. {suggest(path.name, sorted(neighbours)) * bool(neighbours)}".strip()
+    )
+
+
+def _split(text: str, delimiter: str, *, strict: bool = False) -> Any:
+    if delimiter == " ":
+        text = re.sub(r"[ \t]+(?=[\r\n]|$)", "", text)
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _top(text: str, delimiter: str) -> Iterator[Row]:
+    """The csv module refuses cells longer than this slice, so it cannot fail here."""
+    return _split(text[:100_000], delimiter)
+
+
+def _delimited(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    """Rows of text. A stray quotation mark is harmless within a line, but must not swallow the rows below it."""
+    refuse_size(name, text.count(delimiter) * (delimiter != " "), MAX_CELLS, "cells")
+    done = 0
+    try:
+        for row in _split(text, delimiter, strict=True):
+            yield row
+            done += 1
+        return
+    except csv.Error:
+        lenient, number, line = _split(text, delimiter), 0, 0
+    try:
+        for row in lenient:
+            if number >= done:
+                if lenient.line_num > line + 1 or row[-1:] != [cell.rstrip("\r\n") for cell in row[-1:]]:
+                    raise csv.Error
+                yield row
+            number, line = number + 1, lenient.line_num
+    except csv.Error:
+        raise InputError(
+            f'{name}, row {number + 1}: a quotation mark (") is not closed, or a cell is far too long. Correct the row.'
+        ) from None
+
+
+def _parquet(data: bytes, name: str) -> pd.DataFrame:
+    import pyarrow
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
+        refuse_size(name, file.metadata.num_rows, MAX_ROWS, "rows")
+        refuse_size(name, file.metadata.num_rows * file.metadata.num_columns, MAX_CELLS, "cells")
+        return file.read().to_pandas()
+    except (pyarrow.ArrowException, OSError) as error:
+        raise InputError(f"{name}: is a damaged Parquet file ({error}).") from None
+
+
+def _workbook(data: bytes, name: str, reading: Reading) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        if data.startswith(b"PK"):
+            _refuse_large_workbook(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if reading.options.sheet is None:
+            titles = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        else:
+            titles = [_find_sheet(book.sheet_names, str(reading.options.sheet), name)]
+        sheets = [book.get_sheet_by_name(title) for title in titles]
+    except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error, RuntimeError, OSError) as error:  # type: ignore
+        raise InputError(
+            f"{name}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, without a password."
+        ) from None
+
+    def rows(sheet: Any, count: int | None = None) -> Iterator[Row]:
+        return iter(sheet.to_python(skip_empty_area=False, nrows=count))
+
+    return [Grid(partial(rows, sheet, HEADER_ROWS), partial(rows, sheet), sheet.name) for sheet in sheets]
+
+
+def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
+    for title in titles:
+        if fold(title) == fold(wanted):
+            return title
+    raise InputError(f"{name}: has no sheet '{wanted}'. {suggest(wanted, titles)}")
+
+
+def _refuse_large_workbook(data: bytes, name: str) -> None:
+    """A sheet is held as a full rectangle, so one stray cell in a far corner would exhaust memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        refuse_size(name, sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES, "bytes unpacked")
+        for part in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                continue
+            with archive.open(part) as xml:
+                corner = re.search(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"', xml.read(4096))
+            if corner:
+                width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
+                reach = f"cells (a sheet reaches {(corner[1] + corner[2]).decode()})"
+                refuse_size(name, width * int(corner[2]), MAX_CELLS, reach)
+
+
+def _html(text: str) -> list[list[list[str]]]:
+    parser = _HtmlTables()
+    parser.feed(text)
+    return [[[" ".join(cell.split()) for cell in row] for row in table] for table in parser.tables]
+
+
+class _HtmlTables(HTMLParser):
+    """Collects the cells of each table, as sites write them: nested, and with tags left open."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tables: list[list[list[str]]] = []
+        self._open: list[list[list[str]]] = []
+        self._cell: int | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "table":
+            self.tables.append([])
+            self._open.append(self.tables[-1])
+            self._cell = None
+        elif tag in ("tr", "row") and self._open:
+            self._open[-1].append([])
+            self._cell = None
+        elif tag in ("td", "th", "cell") and self._open and self._open[-1]:
+            row, attributes = self._open[-1][-1], dict(attrs)
+            # Excel 2003's XML, also sent as .xls, has the same shape but skips empty cells.
+            row.extend([""] * (_count(attributes.get("ss:index")) - 1 - len(row)))
+            self._cell = len(row)
+            row.extend([""] * _count(attributes.get("colspan")))
+        elif tag == "br":
+            self.handle_data(" ")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("table", "tr", "td", "th", "row", "cell"):
+            self._cell = None
+        if tag == "table" and self._open:
+            self._open.pop()
+
+    def handle_data(self, data: str) -> None:
+        if self._cell is not None:
+            self._open[-1][-1][self._cell] += data
+
+
+def _count(attribute: str | None) -> int:
+    return int(attribute) if attribute and re.fullmatch(r"[1-9]\d{0,2}", attribute) else 1

@@ -1,0 +1,74 @@
+"""The options that settle what a file leaves in doubt, and the limits on what is read."""
+
+import codecs
+from dataclasses import dataclass
+from typing import Literal
+
+from .errors import InputError
+
+MAX_BYTES = 300_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_ROWS = 2_000_000
+MAX_CELLS = 40_000_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read one file. Whatever is left as None is worked out from the file."""
+
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options in force, and the scenario table that they belong to (None: they are command-line flags)."""
+
+    options: ReadOptions
+    table: str | None = None
+
+    def setting(self, option: str, value: str) -> str:
+        """What the user would type to give ``option`` this value."""
+        if self.table is None:
+            return f'--{option} "{value}"' if len(value) == 1 or " " in value else f"--{option} {value}"
+        return f'tables.{self.table}.{option} = "{value}"'
+
+    @property
+    def delimiter(self) -> str | None:
+        named = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+        given = self.options.delimiter
+        return None if given is None else named.get(given.lower(), given)
+
+    def check(self) -> None:
+        """Refuse options that mean nothing."""
+        options = self.options
+        if options.encoding is not None and not _is_text_encoding(options.encoding):
+            raise self._refuse("encoding", options.encoding, "utf-8, utf-16, cp1252 or another code page")
+        if options.decimal not in (None, ".", ","):
+            raise self._refuse("decimal", options.decimal, '"." or ","')
+        if options.dates not in (None, "day-first", "month-first"):
+            raise self._refuse("dates", options.dates, "day-first or month-first")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise self._refuse("delimiter", self.delimiter, "one character, tab or space")
+
+    def _refuse(self, option: str, value: str, choices: str) -> InputError:
+        return InputError(f"{self.setting(option, value)} is not understood. Use {choices}.")
+
+
+def refuse_size(name: str, found: int, limit: int, what: str) -> None:
+    """Stop if a file has more of something than is read."""
+    if found > limit:
+        raise InputError(
+            f"{name}: has {found:,} {what}, and the limit is {limit:,}. Remove the rows and columns that are not needed."
+        )
+
+
+def _is_text_encoding(name: str) -> bool:
+    try:
+        "a".encode(codecs.lookup(name).name)
+    except (LookupError, ValueError):
+        return False
+    return True
