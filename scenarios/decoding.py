@@ -33,7 +33,7 @@ def decode(data: bytes, name: str, reading: Reading) -> tuple[str, bool]:
         text, unknown = data.decode(_ANY_BYTE), True
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{name}: is not a table. Save it as CSV, TSV, xlsx or Parquet.")
+        raise InputError(f"{name}: has NUL bytes, so it is damaged or not text. Save it as CSV, xlsx or Parquet.")
     return text, unknown
 
 

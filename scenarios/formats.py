@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from html.parser import HTMLParser
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,8 @@ import pandas as pd
 
 from .decoding import decode
 from .errors import InputError, suggest
-from .names import fold
-from .read_options import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, Reading, refuse_size
+from .read_options import MAX_BYTES, MAX_CELLS, MAX_ROWS, Reading, refuse_size
+from .workbooks import read_workbook
 
 HEADER_ROWS = 200
 """The header is looked for in this many rows."""
@@ -42,7 +42,8 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | pd.DataFrame:
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return _parquet(data, name)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(data, name, reading)
+        sheets = read_workbook(data, name, reading.options.sheet)
+        return [Grid(partial(sheet.rows, HEADER_ROWS), sheet.rows, sheet.title) for sheet in sheets]
     if data.startswith((b"%PDF", b"\x1f\x8b")):
         raise InputError(f"{name}: is a PDF or a compressed file, not a table. Unpack it, or save it as CSV or xlsx.")
     text, unknown_code_page = decode(data, name, reading)
@@ -79,8 +80,12 @@ def _split(text: str, delimiter: str, *, strict: bool = False) -> Any:
 
 
 def _top(text: str, delimiter: str) -> Iterator[Row]:
-    """The csv module refuses cells longer than this slice, so it cannot fail here."""
-    return _split(text[:100_000], delimiter)
+    """The first rows. No cell of this slice can pass the csv module's limit on length."""
+    rows = _split(text[:100_000], delimiter)
+    if delimiter != " ":
+        return rows
+    # Spaces split a title into words too, so a header must have a row of the same width, with figures, below it.
+    return (row if len(row) == len(below) and re.search(r"\d", "".join(below)) else [] for row, below in pairwise(rows))
 
 
 def _delimited(text: str, delimiter: str, name: str) -> Iterator[Row]:
@@ -118,51 +123,6 @@ def _parquet(data: bytes, name: str) -> pd.DataFrame:
         return file.read().to_pandas()
     except (pyarrow.ArrowException, OSError) as error:
         raise InputError(f"{name}: is a damaged Parquet file ({error}).") from None
-
-
-def _workbook(data: bytes, name: str, reading: Reading) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
-
-    try:
-        if data.startswith(b"PK"):
-            _refuse_large_workbook(data, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if reading.options.sheet is None:
-            titles = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        else:
-            titles = [_find_sheet(book.sheet_names, str(reading.options.sheet), name)]
-        sheets = [book.get_sheet_by_name(title) for title in titles]
-    except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error, RuntimeError, OSError) as error:  # type: ignore
-        raise InputError(
-            f"{name}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, without a password."
-        ) from None
-
-    def rows(sheet: Any, count: int | None = None) -> Iterator[Row]:
-        return iter(sheet.to_python(skip_empty_area=False, nrows=count))
-
-    return [Grid(partial(rows, sheet, HEADER_ROWS), partial(rows, sheet), sheet.name) for sheet in sheets]
-
-
-def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
-    for title in titles:
-        if fold(title) == fold(wanted):
-            return title
-    raise InputError(f"{name}: has no sheet '{wanted}'. {suggest(wanted, titles)}")
-
-
-def _refuse_large_workbook(data: bytes, name: str) -> None:
-    """A sheet is held as a full rectangle, so one stray cell in a far corner would exhaust memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        refuse_size(name, sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES, "bytes unpacked")
-        for part in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
-                continue
-            with archive.open(part) as xml:
-                corner = re.search(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"', xml.read(4096))
-            if corner:
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
-                reach = f"cells (a sheet reaches {(corner[1] + corner[2]).decode()})"
-                refuse_size(name, width * int(corner[2]), MAX_CELLS, reach)
 
 
 def _html(text: str) -> list[list[list[str]]]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from fnmatch import fnmatchcase
 from functools import lru_cache
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
@@ -12,6 +13,8 @@ def fold(name: str) -> str:
     """The form in which two spellings of a name are equal if they differ only in case, spacing or Unicode form."""
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name.translate(_INVISIBLE)).translate(_TYPOGRAPHIC)
+    if name.startswith(("'=", "'+", "'-", "'@")):  # the apostrophe only keeps a spreadsheet from seeing a formula
+        name = name[1:]
     return " ".join(name.casefold().split())
 
 
@@ -26,3 +29,8 @@ def words(heading: str) -> tuple[str, ...]:
 def squash(heading: str) -> str:
     """A heading without case, spaces or punctuation: 'Area (ha)' and 'area_ha' are both 'areaha'."""
     return "".join(words(heading))
+
+
+def matches(name: str, pattern: str) -> bool:
+    """Whether a name is the one that the user typed, in which * stands for any text."""
+    return fnmatchcase(fold(name), re.sub(r"([\[?])", r"[\1]", fold(pattern)))

@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 Readings = tuple[float | None, float | None]
 """A cell's value if the decimal mark is a point, and if it is a comma; None where it would not be a number."""
 
-MISSING = {"", "na", "n/a", "n.a.", "n.a", "#n/a", "nan", "null", "none", "nr", "-", "--", "–", "—", ".", "..", "..."}
+MISSING = {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nr", "-", "--", "–", "—", ".", "..", "..."}
 _CURRENCY = re.compile(r"^(?:[$€£₹¥₦]|rs\.?|inr|usd|eur)\s*|\s*(?:[$€£₹]|/-)$")
 
 

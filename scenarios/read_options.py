@@ -61,9 +61,7 @@ class Reading:
 def refuse_size(name: str, found: int, limit: int, what: str) -> None:
     """Stop if a file has more of something than is read."""
     if found > limit:
-        raise InputError(
-            f"{name}: has {found:,} {what}, and the limit is {limit:,}. Remove the rows and columns that are not needed."
-        )
+        raise InputError(f"{name}: has {found:,} {what}, and the limit is {limit:,}. Remove what is not needed.")
 
 
 def _is_text_encoding(name: str) -> bool:

@@ -68,6 +68,11 @@ class _Found:
 
 def read_table(source: Source, spec: TableSpec, options: ReadOptions = ReadOptions()) -> Table:  # noqa: B008
     """Read a file, DataFrame or list of rows. Raises ``InputError`` only if no table can be got from it at all."""
+    return read_as(source, spec, Reading(options, spec.name))
+
+
+def read_as(source: Source, spec: TableSpec, reading: Reading) -> Table:
+    """``read_table``, for a table that need not be a scenario's."""
     known = _known_headings(spec)
     required = {column.name for column in spec.columns if column.required}
 
@@ -75,7 +80,7 @@ def read_table(source: Source, spec: TableSpec, options: ReadOptions = ReadOptio
         names = {known[squash(heading)][0].name for heading in headings if squash(heading) in known}
         return len(names & required) / len(required) if required else float(bool(names))
 
-    sheet = read_sheet(source, score, Reading(options, spec.name))
+    sheet = read_sheet(source, score, reading)
     found = _match_columns(sheet, spec, known)
     values = _read_columns(sheet, found)
     count = len(sheet.row_numbers)
@@ -223,10 +228,11 @@ def _report_duplicates(sheet: Sheet, key: list[_Found], values: dict[str, Any]) 
     if len(set(keys)) == len(keys):
         return
     first: dict[Any, int] = {}
+    required = [part for part, entry in zip(parts, key, strict=True) if entry.column.required]
     repeats = [
         row
         for row, value in enumerate(keys)
-        if first.setdefault(value, row) != row and all(part[row] != "" for part in parts)
+        if first.setdefault(value, row) != row and all(part[row] != "" for part in required)
     ]
 
     def cause(row: int) -> str:

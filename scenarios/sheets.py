@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +52,17 @@ class Sheet:
                 f"{self.where(rows[SHOWN_PER_KIND], column)}: and {len(rows) - SHOWN_PER_KIND:,} more like these, "
                 f"down to row {self.row_numbers[rows[-1]]}."
             )
+
+    def keep(self, wanted: Iterable[bool]) -> None:
+        """Drop the other rows."""
+        wanted = list(wanted)
+        if not all(wanted):
+            self.columns = [list(compress(column, wanted)) for column in self.columns]
+            self.row_numbers = list(compress(self.row_numbers, wanted))
+
+    def stop_on_problems(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
 
     def cells(self, column: int) -> list[Any]:
         """A column's cells. An unknown code page matters only here, in the columns that are used."""
@@ -203,4 +214,4 @@ def _body(
 
 
 def _is_filler(cell: Any) -> bool:
-    return isinstance(cell, str) and (not cell.strip() or re.fullmatch(r"\s*:?[-=]{3,}:?\s*", cell) is not None)
+    return isinstance(cell, str) and re.fullmatch(r"\s*(:?[-=`]{3,}:?\s*)?", cell) is not None

@@ -1,0 +1,119 @@
+"""The sheets of a workbook (xlsx, xls or ods), with each cell as its owner sees it."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+from xml.etree import ElementTree
+
+from .errors import InputError, suggest
+from .names import fold
+from .read_options import MAX_CELLS, MAX_UNPACKED_BYTES, refuse_size
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, EOFError, OSError, RuntimeError)
+_CELL = rb'<c r="([A-Z]+)(\d+)"'
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    """A sheet's values, and text for the cells (by row, then column) whose value alone would mislead."""
+
+    title: str
+    values: Any
+    shown: dict[int, dict[int, str]]
+
+    def rows(self, count: int | None = None) -> Iterator[list[Any]]:
+        rows = self.values.to_python(skip_empty_area=False, nrows=count)
+        for number, row in enumerate(islice(rows, count)):
+            for column, text in self.shown.get(number, {}).items():
+                row[column : column + 1] = [text] * (column < len(row))
+            yield row
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Worksheet]:
+    """The sheet asked for, or else every visible one."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+        if archive:
+            refuse_size(name, sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES, "bytes unpacked")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
+        titles = visible if sheet is None else [_find_sheet(book.sheet_names, str(sheet), name)]
+        shown = {title: _inspect(archive, title, name) if archive else {} for title in titles}
+        return [Worksheet(title, book.get_sheet_by_name(title), shown[title]) for title in titles]
+    except (CalamineError, *_DAMAGE) as error:
+        raise InputError(
+            f"{name}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, without a password."
+        ) from None
+
+
+def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
+    for title in titles:
+        if fold(title) == fold(wanted):
+            return title
+    raise InputError(f"{name}: has no sheet '{wanted}'. {suggest(wanted, titles)}")
+
+
+def _inspect(archive: zipfile.ZipFile, title: str, name: str) -> dict[int, dict[int, str]]:
+    """Look in an xlsx sheet for what calamine drops: errors and unsaved results (read as blank), and 7 shown as 007."""
+    part = _sheet_part(archive, title)
+    if part is None:
+        return {}
+    xml = archive.read(part)
+    _refuse_far_cells(xml, name)
+    found: list[tuple[bytes, bytes, str]] = []
+    if b't="e"' in xml:
+        errors = re.findall(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)', xml)
+        found += [(column, row, text.decode(errors="replace")) for column, row, text in errors]
+    if b"</f>" in xml:
+        unsaved = re.findall(_CELL + rb'(?![^>]* t="str")[^>]*><f>([^<]*)</f>(?:<v></v>|<v ?/>)?</c>', xml)
+        found += [(column, row, "=" + text.decode(errors="replace")) for column, row, text in unsaved]
+    for style, digits in _zero_padded_styles(archive).items():
+        padded = re.findall(_CELL + rb' s="%d"(?: t="n")?><v>(\d+)</v>' % style, xml)
+        found += [(column, row, text.decode().zfill(digits)) for column, row, text in padded]
+    shown: dict[int, dict[int, str]] = {}
+    for column, row, text in found:
+        shown.setdefault(int(row) - 1, {})[_column_number(column) - 1] = text
+    return shown
+
+
+def _elements(archive: zipfile.ZipFile, part: str, path: str) -> list[ElementTree.Element]:
+    return ElementTree.fromstring(archive.read(part)).findall(path) if part in archive.namelist() else []
+
+
+def _sheet_part(archive: zipfile.ZipFile, title: str) -> str | None:
+    sheets = _elements(archive, "xl/workbook.xml", "{*}sheets/{*}sheet")
+    ids = [value for sheet in sheets if sheet.get("name") == title for key, value in sheet.items() if key[-3:] == "}id"]
+    for link in _elements(archive, "xl/_rels/workbook.xml.rels", "{*}Relationship"):
+        if link.get("Id") in ids:
+            return "xl/" + link.get("Target", "").removeprefix("/").removeprefix("xl/")
+    return None
+
+
+def _zero_padded_styles(archive: zipfile.ZipFile) -> dict[int, int]:
+    """The number of digits shown by each cell style whose format is all zeros."""
+    formats = _elements(archive, "xl/styles.xml", "{*}numFmts/{*}numFmt")
+    codes = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in formats}
+    styles = [codes.get(style.get("numFmtId"), "") for style in _elements(archive, "xl/styles.xml", "{*}cellXfs/{*}xf")]
+    return {number: len(code) for number, code in enumerate(styles) if re.fullmatch("0{2,30}", code)}
+
+
+def _refuse_far_cells(xml: bytes, name: str) -> None:
+    """A sheet is held as a full rectangle, so one stray value in a far corner would exhaust memory."""
+    wide = set(re.findall(rb'<c r="([A-Z]{2,})\d+"[^>/]*><[vfi]', xml))
+    last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"))
+    last = re.match(_CELL, xml[max(xml.rfind(b'<c r="', 0, max(last_value, 0)), 0) :][:40])
+    if last:
+        column = max(wide | {last[1]}, key=_column_number)
+        reach = f"cells (a sheet has values as far as column {column.decode()} and row {int(last[2])})"
+        refuse_size(name, _column_number(column) * int(last[2]), MAX_CELLS, reach)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
