@@ -1,1 +1,6 @@
 """The mathematics, as pure functions on arrays."""
+
+from .problem import SelectionProblem, SelectionResult
+from .selection import select
+
+__all__ = ["SelectionProblem", "SelectionResult", "select"]

@@ -1,0 +1,198 @@
+"""From the relaxation to whole farmers: rounding, and a search among the plans near the relaxation's own.
+
+The *base* plan takes the farmers whose reduced cost is negative. Any other plan flips some farmers in or out, and
+
+    its cost ≥ the bound + the sizes of their reduced costs + the value of its unused coverage.
+
+So only a few cheap flips can lead to a better plan. A depth-first search tries them. If it finishes without finding
+one, that proves there is none.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+
+from .coverage import NormalRule, SampleRule
+from .master import Relaxed
+from .search import Search
+from .sums import dot
+from .transport import equal_rows
+
+_MOST_CANDIDATES = 1_000
+
+
+def round_shares(search: Search, relaxed: Relaxed) -> None:
+    """Offer a plan with about the same tonnes near each plant as the fractional one, topped up until it covers."""
+    problem, shares = search.problem, relaxed.shares
+    selected = shares > 1 - 1e-9
+    split = np.flatnonzero((shares > 1e-9) & ~selected)
+    split = split[np.lexsort((relaxed.reduced_cost[split], shares[split], problem.freight[split].argmin(axis=1)))]
+    selected[split] = _carry_remainders(shares[split], problem.expected_supply[split] + 1e-9)
+    if not problem.rule.holds(selected):
+        helps = -relaxed.penalty.slope if relaxed.coverage_price else problem.expected_supply
+        spare = np.flatnonzero(search.free & ~selected & (helps > 0))
+        spare = spare[np.argsort(relaxed.reduced_cost[spare] / helps[spare], kind="stable")]
+        for count in (64, len(spare)):
+            covers = problem.rule.margins_after_flips(selected, spare[:count], in_turn=True) >= 0
+            if covers.any():
+                selected[spare[: covers.argmax() + 1]] = True
+                break
+    search.offer(selected)
+
+
+@numba.njit(cache=True, nogil=True)
+def _carry_remainders(shares: np.ndarray, tonnes: np.ndarray) -> np.ndarray:
+    chosen, owed = np.empty(len(shares), np.bool_), 0.0
+    for at in range(len(shares)):
+        owed += shares[at] * tonnes[at]
+        chosen[at] = owed > tonnes[at] / 2
+        owed -= chosen[at] * tonnes[at]
+    return chosen
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a search among flips found."""
+
+    plan: np.ndarray | None  # covered, and under the target by every cut
+    bound: float  # on the cost of the region's plans; minus infinity unless the search finished
+    steps: int
+
+
+def base_plan(search: Search, relaxed: Relaxed) -> np.ndarray:
+    return search.problem.required | (search.free & (relaxed.reduced_cost < 0))
+
+
+def candidates(search: Search, relaxed: Relaxed, target: float) -> np.ndarray:
+    """The farmers that a plan cheaper than ``target`` could flip, cheapest first."""
+    sizes = np.abs(relaxed.reduced_cost)
+    farmers = np.flatnonzero(search.free & (sizes < target - relaxed.bound))
+    return farmers[np.argsort(sizes[farmers], kind="stable")]
+
+
+def search_flips(search: Search, relaxed: Relaxed, target: float, most_steps: int, *, by_kind: bool) -> Outcome:
+    """Look for the plan that the cuts rate cheapest, among those under ``target``.
+
+    ``by_kind`` treats farmers who load the constraint alike as one kind, and only asks how many of each kind to take,
+    cheapest first. That is far quicker among many twins, but its bound rests on the inequality above alone.
+    """
+    rule, base = search.problem.rule, base_plan(search, relaxed)
+    everyone = candidates(search, relaxed, target)
+    farmers = everyone[:_MOST_CANDIDATES]
+    sign = np.where(base[farmers], -1.0, 1.0)
+    loads = rule.loads(farmers)
+    costs, slack = np.abs(relaxed.reduced_cost[farmers]), -sign * relaxed.penalty.slope[farmers]
+    kind = equal_rows(np.column_stack([loads, sign * slack]))[0] if by_kind else np.arange(len(farmers))
+    order = np.lexsort((sign, kind))
+    follows = np.full(len(farmers), -1)
+    alike = (np.diff(kind[order]) == 0) & (np.diff(sign[order]) == 0)
+    follows[order[1:][alike]] = order[:-1][alike]
+
+    slopes = np.column_stack([cut.slope[farmers] for cut in search.cuts])
+    changes = np.ascontiguousarray(np.hstack([loads, slopes]) * sign[:, None])
+    start = np.append(rule.totals(base), [cut.at(base) - relaxed.bound for cut in search.cuts])
+    z = rule.z if isinstance(rule, NormalRule) else math.nan
+    failures = rule.failures if isinstance(rule, SampleRule) else 0
+    rounding = 2 * relaxed.coverage_price * rule.tolerance
+    start_slack = rounding - relaxed.penalty.constant - dot(relaxed.penalty.slope, base)
+    flipped = np.zeros(len(farmers), bool)
+    found, least, steps = _walk(
+        (costs, slack, _cheapest_rate(costs, slack), np.minimum(_cheapest_rate(costs, -slack), 1.0)),
+        (kind, follows, sign),
+        (start, changes, rule.width, z, failures, rule.tolerance),
+        start_slack,
+        target - relaxed.bound + rounding,
+        most_steps,
+        flipped,
+    )
+    plan = base.copy()
+    plan[farmers[flipped]] ^= True
+    finished = steps < most_steps and len(farmers) == len(everyone)
+    bound = relaxed.bound + least - rounding if kind.max(initial=-1) + 1 < len(kind) or found else target
+    return Outcome(plan if found else None, min(bound, target) if finished else -math.inf, steps)
+
+
+def _cheapest_rate(costs: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """For each position, the least cost of a unit of gain among the flips from there on."""
+    rates = np.divide(costs, gains, out=np.full(len(costs), 1e100), where=gains > 1e-100)
+    return np.minimum.accumulate(np.append(rates, 1e100)[::-1])[::-1].copy()
+
+
+@numba.njit(cache=True, nogil=True)
+def _walk(
+    prices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    kinds: tuple[np.ndarray, np.ndarray, np.ndarray],
+    model: tuple[np.ndarray, np.ndarray, int, float, int, float],
+    start_slack: float,
+    budget: float,
+    most_steps: int,
+    best: np.ndarray,
+) -> tuple[bool, float, int]:
+    """Search sets of flips, allowing more flips at each pass, and mark the best set in ``best``.
+
+    Returns whether one came in under ``budget``, the least that the inequality allows for a covered plan, and the
+    steps taken. ``slack`` is unused coverage in money; ``fill_rate`` and ``shed_rate`` are the least that the flips
+    still to come can charge for raising or lowering it.
+    """
+    (costs, slack, fill_rate, shed_rate), (kind, follows, sign) = prices, kinds
+    start, changes, width, z, failures, tolerance = model
+    count = len(costs)
+    path, is_flipped, net_flips = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_), np.zeros(count)
+    spent, spare, state = np.zeros(count + 1), np.zeros(count + 1), np.empty((count + 1, len(start)))
+    spare[0] = start_slack
+    for column in range(len(start)):
+        state[0, column] = start[column]
+    found, least, steps, most_flips, cut_short = False, math.inf, 0, 2, True
+    while cut_short and steps < most_steps:
+        depth, flip, known, arrived, cut_short = 0, 0, 0, True, False
+        while steps < most_steps:
+            if arrived and spare[depth] >= 0 and spent[depth] + spare[depth] < budget:
+                steps += (depth - known + 1) * (1 + len(start) // 8)
+                for level in range(known, depth):
+                    for column in range(len(start)):
+                        state[level + 1, column] = state[level, column] + changes[path[level], column]
+                known = depth
+                if _covers(state[depth], width, z, failures, tolerance):
+                    least, highest = min(least, spent[depth] + spare[depth]), spent[depth] + spare[depth]
+                    for column in range(width, len(start)):
+                        highest = max(highest, state[depth, column])
+                    if highest < budget:
+                        found, budget = True, highest
+                        for each in range(count):
+                            best[each] = is_flipped[each]
+            arrived, steps = False, steps + 1
+            owed = spare[depth] * (shed_rate[flip] if spare[depth] >= 0 else -fill_rate[flip])
+            if flip < count and spent[depth] + max(costs[flip], owed) < budget:
+                if depth < most_flips:
+                    if (follows[flip] < 0 or is_flipped[follows[flip]]) and net_flips[kind[flip]] * sign[flip] >= 0:
+                        path[depth], is_flipped[flip], arrived = flip, True, True
+                        net_flips[kind[flip]] += sign[flip]
+                        spent[depth + 1], spare[depth + 1] = spent[depth] + costs[flip], spare[depth] + slack[flip]
+                        depth += 1
+                    flip += 1
+                    continue
+                cut_short = True
+            if depth == 0:
+                break
+            depth -= 1
+            flip, known = path[depth], min(known, depth)
+            is_flipped[flip] = False
+            net_flips[kind[flip]] -= sign[flip]
+            flip += 1
+        most_flips += 1 + most_flips // 3
+    return found, least, steps
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _covers(totals: np.ndarray, width: int, z: float, failures: int, tolerance: float) -> bool:
+    """`CoverageRule.margins` ≥ 0 for one plan: the normal rule, or, if ``z`` is NaN, a count of failed samples."""
+    if math.isnan(z):
+        for sample in range(width):
+            failures -= totals[sample] < -tolerance
+        return failures >= 0
+    variance = max(totals[1], 0.0)
+    for factor in range(2, width):
+        variance += totals[factor] * totals[factor]
+    return totals[0] - z * math.sqrt(variance) >= -tolerance

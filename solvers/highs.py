@@ -1,0 +1,82 @@
+"""Runs a mixed-integer programme in HiGHS so that Ctrl-C and time limits always get through.
+
+HiGHS looks up from its work only now and then, and not at all during the first linear programme. So it runs on a
+thread of its own, which is left to wind down alone if it does not stop when asked.
+"""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import numpy as np
+
+from .search import OutOfTime, Search
+
+_GRACE_SECONDS = 0.5
+_STATUS = highspy.HighsModelStatus
+
+
+@dataclass
+class MipRun:
+    """What a solver had when it stopped."""
+
+    solutions: list[np.ndarray] = field(default_factory=list)  # each better than the one before
+    bound: float = -math.inf  # infinite if there is no solution
+    nodes: int = 0
+    finished: bool = False
+    stop: BaseException | None = None  # to be raised once the solutions are safe
+
+
+def run_mip(highs: highspy.Highs, search: Search, gap: float, most_nodes: int, most_checks: int) -> MipRun:
+    """Solve to a relative ``gap``, within a number of nodes and of HiGHS's own checks for an interruption."""
+    run, cancelled, done, checks = MipRun(), threading.Event(), threading.Event(), 0
+
+    def note_solution(event: Any) -> None:
+        run.solutions.append(np.array(event.data_out.mip_solution))
+
+    def check_in(event: Any) -> None:
+        nonlocal checks
+        checks += 1
+        run.bound = max(run.bound, event.data_out.mip_dual_bound)
+        if cancelled.is_set() or checks > most_checks:
+            event.interrupt()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            done.set()
+
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": most_nodes}
+    options["time_limit"] = max(search.deadline - time.perf_counter(), 0.0)
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.cbMipImprovingSolution.subscribe(note_solution)
+    highs.cbMipInterrupt.subscribe(check_in)
+    try:
+        threading.Thread(target=work, daemon=True).start()
+        while not done.wait(0.2):
+            search.checkpoint("branching")
+    except (KeyboardInterrupt, OutOfTime) as stop:
+        run.stop = stop
+    finally:
+        cancelled.set()
+    if done.wait(_GRACE_SECONDS):
+        _read_ending(highs, run)
+    return MipRun(list(run.solutions), run.bound, run.nodes, run.finished, run.stop)
+
+
+def _read_ending(highs: highspy.Highs, run: MipRun) -> None:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    run.nodes, run.finished = max(info.mip_node_count, 0), status in (_STATUS.kOptimal, _STATUS.kInfeasible)
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        run.solutions.append(np.array(highs.getSolution().col_value))
+    if status == _STATUS.kInfeasible:
+        run.bound = math.inf
+    elif status in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt):
+        run.bound = max(run.bound, info.mip_dual_bound)
+    if status == _STATUS.kTimeLimit:
+        run.stop = run.stop or OutOfTime()

@@ -1,0 +1,228 @@
+"""The manufacturer's selection problem (M'), equations (5)-(8), and the result that every method returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..scenarios.errors import InputError, suggest
+from .coverage import CoverageRule, NormalRule, NoRule, SampleRule
+from .transport import Network, as_samples
+
+if TYPE_CHECKING:
+    Array = Any  # callers may pass lists or leave a field out; once built, a problem holds NumPy arrays
+else:
+    Array = np.ndarray
+
+Status = Literal["optimal", "feasible", "time_limit", "interrupted", "infeasible", "no_plan_found"]
+
+_AXES = {
+    "payment": ("farmers",),
+    "demand": ("samples", "plants"),
+    "supply": ("samples", "farmers"),
+    "freight": ("farmers", "plants"),
+    "emergency_cost": ("samples", "plants"),
+    "supply_mean": ("farmers",),
+    "supply_variance": ("farmers",),
+    "supply_factors": ("farmers", "factors"),
+    "demand_mean": (),
+    "demand_sd": (),
+    "salvage_price": (),
+    "coverage": (),
+    "keep": ("farmers",),
+    "exclude": ("farmers",),
+}
+_REQUIRED = ("payment", "demand", "supply", "freight", "emergency_cost", "salvage_price")
+_MOMENTS = ("supply_mean", "supply_variance", "demand_mean", "demand_sd")
+_RULES = {"normal": NormalRule, "samples": SampleRule}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SelectionProblem:
+    """Choose farmers to minimise payments plus the mean cost of shipping, subject to covering demand.
+
+    Under the "normal" rule, total supply less total demand is taken as normal with the given moments, (4), and must
+    be positive with probability ``coverage``. ``supply_factors`` F adds the covariances of (47): F[i]·F[j] between
+    two farmers, while ``supply_variance`` stays each farmer's whole variance. Under the "samples" rule, total supply
+    must reach total demand in at least that share of the samples, and the moments are not needed.
+
+    Arrays are held, not copied: do not change them afterwards. Use `dataclasses.replace` for a variant.
+    """
+
+    payment: Array  # (farmers,) expected payment plus fixed cost; may be negative
+    supply: Array  # (samples, farmers) tonnes; float32 is kept as it is
+    demand: Array  # (samples, plants) tonnes
+    freight: Array  # (farmers, plants) per tonne
+    emergency_cost: Array  # (samples, plants) per tonne; infinite where nothing can be bought in
+    supply_mean: Array = None  # (farmers,) left out: the mean of the samples
+    supply_variance: Array = None  # (farmers,)
+    demand_mean: Array = None  # of total demand; left out: the mean of the samples
+    demand_sd: Array = None  # of total demand
+    coverage: float | None = None  # None: no coverage constraint
+    coverage_rule: str = "normal"
+    supply_factors: Array = None  # (farmers, factors)
+    salvage_price: float = 0.0  # earned by each tonne that is not shipped, (44)
+    keep: Array = None  # (farmers,) true for those who must be selected
+    exclude: Array = None  # (farmers,) true for those who must not be
+
+    def __post_init__(self) -> None:
+        if self.coverage_rule not in _RULES:
+            found = str(self.coverage_rule)
+            raise InputError(f"coverage_rule: there is no rule '{found}'. {suggest(found, _RULES)}")
+        needs_moments = self.coverage is not None and self.coverage_rule == "normal"
+        sizes: dict[str, int] = {}
+        for name in _AXES:
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _checked(name, getattr(self, name), sizes))
+            elif name in _REQUIRED:
+                raise InputError(f"{name}: is missing.")
+            elif needs_moments and name in _MOMENTS:
+                raise InputError(f'{name}: is missing. Give it, or use coverage=None or coverage_rule="samples".')
+        if not sizes["samples"] or not sizes["plants"]:
+            raise InputError(f"demand: has shape {self.demand.shape}, but needs at least one sample and one plant.")
+        if self.coverage is not None and (self.coverage > 1 or (self.coverage == 1 and needs_moments)):
+            raise InputError(
+                f"coverage: is {self.coverage:g}, but must be a probability such as 0.95. "
+                'Only coverage_rule="samples" can reach 1.'
+            )
+        self._check_consistency()
+
+    def _check_consistency(self) -> None:
+        both = np.flatnonzero(self.required & ~self.allowed)
+        if len(both):
+            raise InputError(f"keep and exclude: farmer {both[0]} is in both. Take him out of one.")
+        if self.supply_factors is not None and self.supply_variance is not None:
+            shared = np.einsum("if,if->i", self.supply_factors, self.supply_factors)
+            over = np.flatnonzero(shared > self.supply_variance * (1 + 1e-6) + 1e-9)
+            if len(over):
+                raise InputError(
+                    f"supply_factors[{over[0]}]: its squares add up to {shared[over[0]]:g}, more than the farmer's "
+                    f"supply_variance of {self.supply_variance[over[0]]:g}, which must include them."
+                )
+
+    def __repr__(self) -> str:
+        size = f"{self.farmers} farmers, {self.plants} plants, {self.samples} samples"
+        return f"SelectionProblem({size}, coverage={self.coverage})"
+
+    @property
+    def farmers(self) -> int:
+        return len(self.payment)
+
+    @property
+    def samples(self) -> int:
+        return self.demand.shape[0]
+
+    @property
+    def plants(self) -> int:
+        return self.demand.shape[1]
+
+    @cached_property
+    def required(self) -> np.ndarray:
+        """(farmers,) who must be selected."""
+        return np.zeros(self.farmers, bool) if self.keep is None else self.keep
+
+    @cached_property
+    def allowed(self) -> np.ndarray:
+        """(farmers,) who may be selected."""
+        return np.ones(self.farmers, bool) if self.exclude is None else ~self.exclude
+
+    @cached_property
+    def expected_supply(self) -> np.ndarray:
+        """(farmers,) ``supply_mean``, or the mean of the samples if that was left out."""
+        return self.supply.mean(axis=0, dtype=float) if self.supply_mean is None else self.supply_mean
+
+    @cached_property
+    def expected_demand(self) -> float:
+        """``demand_mean``, or the mean of the samples' totals if that was left out."""
+        return float(self.demand.sum(axis=1).mean()) if self.demand_mean is None else self.demand_mean
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.freight)
+
+    @cached_property
+    def rule(self) -> CoverageRule:
+        """The coverage constraint."""
+        return _RULES[self.coverage_rule](self) if self.coverage else NoRule(self)
+
+    def cost(self, selected: ArrayLike) -> float:
+        """The objective (44) for a (farmers,) mask: payments plus mean shipping cost, less salvage."""
+        mask = self.as_mask(selected)
+        recourse = self.network.recourse(self.supply, self.demand, self.emergency_cost, self.salvage_price, mask)
+        return float(self.payment[mask].sum() + recourse.costs.mean())
+
+    def is_covered(self, selected: ArrayLike) -> bool:
+        """Whether these farmers meet the coverage constraint."""
+        return self.rule.holds(self.as_mask(selected))
+
+    def coverage_of(self, selected: ArrayLike) -> float:
+        """The probability that these farmers cover demand: by the problem's rule, or on the samples without moments."""
+        has_moments = all(getattr(self, name) is not None for name in _MOMENTS)
+        rule = self.rule if self.coverage else _RULES[self.coverage_rule if has_moments else "samples"](self)
+        return rule.probability(self.as_mask(selected))
+
+    def as_mask(self, selected: ArrayLike) -> np.ndarray:
+        """``selected`` as a checked (farmers,) array of booleans."""
+        return _checked_mask("selected", selected, self.farmers)
+
+
+@dataclass(frozen=True, eq=False)
+class SelectionResult:
+    """A plan, and what is proven about it.
+
+    ``status`` is one of:
+
+    - "optimal": the requested gap is proven.
+    - "feasible": the plan comes from a heuristic, or a work limit was reached with the gap still open.
+    - "time_limit", "interrupted": stopped early, with the best plan so far.
+    - "infeasible": it is proven that no plan meets the constraint.
+    - "no_plan_found": stopped, by any limit, with neither a plan nor that proof.
+
+    In the last two cases ``selected`` is the set with the best coverage found, and ``gap`` is infinite.
+    """
+
+    selected: np.ndarray  # (farmers,) booleans
+    cost: float  # of ``selected``
+    lower_bound: float  # no plan that meets the constraint costs less
+    gap: float  # (cost - lower_bound) over the larger of their sizes
+    status: Status
+    method: str
+    seconds: float
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether ``selected`` meets the coverage constraint."""
+        return self.status not in ("infeasible", "no_plan_found")
+
+
+def _checked(name: str, value: Any, sizes: dict[str, int]) -> Any:
+    """A field as an array or a float. ``sizes`` remembers the length of each axis from the first field that has it."""
+    if name in ("keep", "exclude"):
+        return _checked_mask(name, value, sizes["farmers"])
+    axes = _AXES[name]
+    try:
+        array = np.asarray(value, None if name == "supply" else float)
+        if array.ndim == len(axes) > 0:
+            array = as_samples(array) if name == "supply" else np.require(array, float, "CW")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: must hold only numbers, in rows of equal length ({error}).") from None
+    if array.ndim != len(axes) or array.shape != tuple(map(sizes.setdefault, axes, array.shape)):
+        wanted = ", ".join(f"{sizes[axis]} {axis}" if axis in sizes else axis for axis in axes)
+        raise InputError(f"{name}: has shape {array.shape}, but must be {f'({wanted})' if axes else 'one number'}.")
+    largest = np.inf if name == "emergency_cost" else np.finfo(array.dtype).max
+    least = -largest if name in ("payment", "supply_factors") else 0.0
+    if array.size and not least <= array.min() <= array.max() <= largest:
+        place = np.unravel_index(np.argmin((array >= least) & (array <= largest)), array.shape)
+        where = f"[{', '.join(map(str, place))}]" if axes else ""
+        wanted = f"a {'finite ' if largest < np.inf else ''}number{', zero or more' if least == 0 else ''}"
+        raise InputError(f"{name}{where}: is {array[place]:g}, but must be {wanted}.")
+    return array if axes else float(array)
+
+
+def _checked_mask(name: str, value: Any, farmers: int) -> np.ndarray:
+    array = np.asarray(value)
+    if array.shape != (farmers,) or (array.dtype != bool and not np.isin(array, (0, 1)).all()):
+        raise InputError(f"{name}: must be one true or false for each of the {farmers} farmers, not their positions.")
+    return array.astype(bool, copy=False)

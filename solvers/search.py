@@ -1,0 +1,133 @@
+"""What every method keeps while it works: the best plan, the best bound, the cuts and the clock."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .problem import SelectionProblem
+from .sums import dot
+
+SMALLEST_GAP = 1e-9  # below this, rounding error decides
+_DEAREST_EMERGENCY = 1e3  # in typical prices; cuts made with more than this would swamp the master problem
+
+
+class OutOfTime(Exception):
+    """The time limit has passed. The search still holds its best plan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A linear function of the selection Y: a *cut* lies under the cost, and a *row* must not be positive."""
+
+    constant: float
+    slope: np.ndarray  # (farmers,)
+
+    def at(self, shares: np.ndarray) -> float:
+        return self.constant + dot(self.slope, shares)
+
+
+class Search:
+    """One attempt on one problem. A plan enters only through `offer`, which checks and prices it."""
+
+    def __init__(
+        self,
+        problem: SelectionProblem,
+        gap: float,
+        deadline: float = math.inf,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        self.problem, self.gap, self.deadline, self.progress = problem, max(gap, SMALLEST_GAP), deadline, progress
+        self.best: np.ndarray | None = None
+        self.cost, self.bound = math.inf, -math.inf
+        self.cuts: list[Linear] = []
+        self.free = problem.allowed & ~problem.required
+        self._offered: dict[bytes, float] = {}
+
+        tonnes = float(problem.expected_supply.sum())
+        paid = float(np.abs(problem.payment).sum()) / tonnes if tonnes else 0.0
+        hauled = float(np.median(problem.freight[:1000])) if problem.farmers else 0.0
+        self.typical_price = (paid + hauled + problem.salvage_price) or 1.0  # per tonne
+        self.typical_cost = self.typical_price * (problem.expected_demand or 1.0)
+        self._cap_emergency_cost()
+
+    def _cap_emergency_cost(self) -> None:
+        """Cuts use a capped emergency cost, plus what the cap saves on shortages that no plan avoids."""
+        problem, cap = self.problem, _DEAREST_EMERGENCY * self.typical_price
+        self.emergency_cost = np.minimum(problem.emergency_cost, cap)
+        self._capped = problem.emergency_cost > cap
+        self.unavoidable_cost = 0.0
+        if self._capped.any():
+            everyone = problem.network.recourse(problem.supply, problem.demand, np.inf, 0.0, problem.allowed)
+            shortage = everyone.emergency.sum(axis=1)
+            saving = np.maximum(problem.emergency_cost.min(axis=1) - cap, 0.0)
+            self.unavoidable_cost = float((np.where(shortage > 0, saving, 0.0) * shortage).mean())
+
+    @property
+    def cutoff(self) -> float:
+        """A lower bound this high proves the gap, whether that is measured against the cost or the bound."""
+        return self.cost - self.allowance(self.cost) if self.cost < math.inf else math.inf
+
+    def allowance(self, cost: float) -> float:
+        """The requested gap in money, for a plan of this cost."""
+        return max(0.999 * self.gap / (1 + self.gap) * abs(cost), 1e-12 * self.typical_cost)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.bound >= self.cutoff
+
+    @property
+    def proven_gap(self) -> float:
+        if not (math.isfinite(self.cost) and self.bound > -math.inf):
+            return math.inf
+        if self.cost - self.bound <= 1e-12 * self.typical_cost:
+            return 0.0
+        return (self.cost - self.bound) / max(abs(self.cost), abs(self.bound))
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def checkpoint(self, doing: str) -> None:
+        """Report progress, and stop if time is up."""
+        if self.progress:
+            self.progress(f"{doing}, gap {self.proven_gap:.3%}" if self.proven_gap < 1 else doing)
+        if time.perf_counter() >= self.deadline:
+            raise OutOfTime
+
+    def evaluate(self, shares: np.ndarray) -> tuple[float, Linear, bool]:
+        """The cost of a plan that may be fractional, the cut that touches it, and whether the cap left it exact."""
+        problem, network, salvage = self.problem, self.problem.network, self.problem.salvage_price
+        recourse = network.recourse(problem.supply, problem.demand, self.emergency_cost, salvage, shares)
+        demand_value = float((problem.demand * (recourse.prices + salvage)).sum(axis=1).mean())
+        slope = problem.payment - network.supply_values(problem.supply, recourse.prices, salvage)
+        payments = problem.payment[shares].sum() if shares.dtype == bool else dot(problem.payment, shares)
+        cost = float(payments + recourse.costs.mean()) + self.unavoidable_cost
+        return cost, Linear(demand_value + self.unavoidable_cost, slope), not recourse.emergency[self._capped].any()
+
+    def price(self, selected: np.ndarray) -> tuple[float, Linear]:
+        """The true cost of a plan, and a cut there."""
+        cost, cut, exact = self.evaluate(selected)
+        return cost if exact else self.problem.cost(selected), cut
+
+    def has_seen(self, selected: np.ndarray) -> bool:
+        return np.packbits(selected).tobytes() in self._offered
+
+    def offer(self, selected: np.ndarray) -> float:
+        """Keep the plan if it is feasible and the cheapest yet. Returns its cost, or infinity if it is infeasible."""
+        key = np.packbits(selected).tobytes()
+        if key not in self._offered:
+            cost, problem = math.inf, self.problem
+            if not ((selected != problem.required) & ~self.free).any() and problem.rule.holds(selected):
+                cost, cut = self.price(selected)
+                self.cuts.append(cut)
+                if cost < self.cost:
+                    self.best, self.cost = selected.copy(), cost
+                self.raise_bound(self.least(cut))
+            self._offered[key] = cost
+        return self._offered[key]
+
+    def least(self, function: Linear) -> float:
+        """The least value of a linear function over all plans that respect ``keep`` and ``exclude``."""
+        return function.at(self.problem.required | (self.free & (function.slope < 0)))

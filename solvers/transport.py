@@ -1,0 +1,205 @@
+"""Shipping a harvest to the plants at least cost: the recourse problem (3), with the salvage value of (44).
+
+A tonne that is not shipped earns the salvage price ``s``. Shipments and emergency purchases add up to demand, so
+that is the same as lowering the emergency cost by ``s`` and crediting ``s`` times (supply - demand).
+"""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..scenarios.errors import InputError
+from .augmenting import solve_transport
+from .threads import in_parallel
+
+MOST_PLANTS = 2_000  # the solver keeps a heap for each pair of plants
+_BLOCK = 256  # farmers whose freight rows stay in cache while the samples stream past
+
+
+@dataclass(frozen=True)
+class Flows:
+    """One season's shipments. Farmers with the same freight row share their routes in proportion to supply."""
+
+    source: np.ndarray  # (flows,) the farmer's position
+    plant: np.ndarray  # (flows,)
+    tonnes: np.ndarray  # (flows,) all positive
+    emergency: np.ndarray  # (plants,) tonnes bought in
+    cost: float  # freight plus emergency purchases, less the salvage value of unshipped tonnes
+
+
+@dataclass(frozen=True)
+class Recourse:
+    """The solution of (3) in every sample."""
+
+    costs: np.ndarray  # (samples,) as in `Flows.cost`
+    prices: np.ndarray  # (samples, plants) what one more tonne is worth at each plant, above the salvage price
+    emergency: np.ndarray  # (samples, plants) tonnes bought in
+
+
+class Network:
+    """The farmers, the plants and the ``freight`` (farmers, plants) per tonne between them."""
+
+    def __init__(self, freight: ArrayLike) -> None:
+        self.freight = np.require(freight, float, "CW")
+        if self.freight.ndim != 2 or not np.isfinite(self.freight).all():
+            raise InputError("freight: must be a (farmers, plants) table of finite costs per tonne.")
+        if not 1 <= self.freight.shape[1] <= MOST_PLANTS:
+            raise InputError(f"freight: has {self.freight.shape[1]:,} plants; from 1 to {MOST_PLANTS:,} will work.")
+        self.pool, leaders = equal_rows(self.freight)
+        self.pool_freight = np.ascontiguousarray(self.freight[leaders].T)  # (plants, pools)
+        self._dearest_path = 2 * (self.freight.shape[1] + 1) * float(np.abs(self.pool_freight).max(initial=0.0))
+
+    def ship(
+        self, supply: ArrayLike, demand: ArrayLike, emergency_cost: ArrayLike, salvage_price: float = 0.0
+    ) -> Flows:
+        """The cheapest way to meet ``demand`` (plants,) from ``supply`` (farmers,) and emergency purchases."""
+        supply = np.asarray(supply, float)
+        shipped = np.zeros(self.pool_freight.shape[::-1])
+        recourse = self._solve(supply[None], np.asarray(demand)[None], emergency_cost, salvage_price, None, shipped)
+        if len(shipped) < len(supply):
+            pooled = np.bincount(self.pool, supply)
+            shipped = (shipped / np.where(pooled > 0, pooled, 1.0)[:, None]).take(self.pool, axis=0) * supply[:, None]
+        routes = np.flatnonzero(shipped.ravel() > 0)
+        source, plant = np.divmod(routes, shipped.shape[1])
+        return Flows(source, plant, shipped.ravel()[routes], recourse.emergency[0], float(recourse.costs[0]))
+
+    def costs(
+        self, supply: ArrayLike, demand: ArrayLike, emergency_cost: ArrayLike, salvage_price: float = 0.0
+    ) -> np.ndarray:
+        """`Flows.cost` for each row of ``supply`` (samples, farmers) and ``demand`` (samples, plants)."""
+        return self.recourse(supply, demand, emergency_cost, salvage_price).costs
+
+    def recourse(
+        self,
+        supply: ArrayLike,
+        demand: ArrayLike,
+        emergency_cost: ArrayLike,
+        salvage_price: float = 0.0,
+        shares: np.ndarray | None = None,
+    ) -> Recourse:
+        """Solve every sample, with each farmer's supply multiplied by his entry in ``shares`` (farmers,)."""
+        return self._solve(supply, demand, emergency_cost, salvage_price, shares, np.zeros((0, 0)))
+
+    def supply_values(self, supply: np.ndarray, prices: np.ndarray, salvage_price: float = 0.0) -> np.ndarray:
+        """(farmers,) the mean worth of each farmer's supply, sent to where it fetches most net of freight."""
+        values = np.zeros(len(self.freight))
+        steps = prices.size // 4 + 1
+        in_parallel(_value_supply, len(values), steps, supply, self.freight, prices, float(salvage_price), values)
+        return values / len(supply)
+
+    def _solve(
+        self,
+        supply: ArrayLike,
+        demand: ArrayLike,
+        emergency_cost: ArrayLike,
+        salvage_price: float,
+        shares: np.ndarray | None,
+        shipped: np.ndarray,
+    ) -> Recourse:
+        supply, demand = as_samples(supply), np.require(demand, float, "CW")
+        (farmers, plants), samples = self.freight.shape, len(supply)
+        if supply.shape != (samples, farmers) or demand.shape != (samples, plants):
+            raise InputError(
+                f"supply {supply.shape} and demand {demand.shape} do not fit {farmers} farmers and {plants} plants."
+            )
+        net_cost = np.broadcast_to(emergency_cost, demand.shape) - np.float64(salvage_price)
+        if not np.isfinite(demand).all() or (demand < 0).any() or not (net_cost > -np.inf).all():
+            raise InputError("demand must be finite and not negative, and emergency_cost must be a number.")
+        # Any cost above the dearest detour makes a purchase the last resort, just as an infinite one does.
+        finite = np.isfinite(net_cost)
+        last_resort = net_cost.max(where=finite, initial=0.0) + self._dearest_path + 1.0
+        inputs = (supply, np.ones(farmers) if shares is None else np.require(shares, float, "CW"), self.pool)
+        inputs += (self.pool_freight, demand, np.ascontiguousarray(np.where(finite, net_cost, last_resort)))
+        bills, totals = np.empty(samples), np.empty(samples)
+        prices, bought = np.zeros((samples, plants + 1)), np.empty((samples, plants))
+        steps = farmers // 4 + 4 * self.pool_freight.size
+        in_parallel(_solve_samples, samples, steps, *inputs, bills, totals, prices, bought, shipped)
+        if not np.isfinite(totals).all():
+            raise InputError("supply: must be finite and not negative.")
+        purchases = (np.where(bought > 0, net_cost, 0.0) * bought).sum(axis=1)
+        costs = bills + purchases - salvage_price * (totals - demand.sum(axis=1))
+        return Recourse(costs, np.ascontiguousarray(prices[:, :plants]), bought)
+
+
+def as_samples(supply: ArrayLike) -> np.ndarray:
+    """``supply`` as the kernels read it: C-ordered, float32 or float64. It is not copied if it is that already."""
+    supply = np.asarray(supply)
+    return np.ascontiguousarray(supply, np.float32 if supply.dtype == np.float32 else np.float64)
+
+
+def equal_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Number a table's distinct rows in order of appearance. Returns each row's number and each number's first row."""
+    # Sorting one mixture of the columns is far quicker than sorting rows. A row that merely collides stays alone.
+    mixture = np.zeros(len(table))
+    for column, weight in zip(table.T, np.sqrt(np.arange(table.shape[1]) + np.pi), strict=True):
+        mixture += weight * column
+    _, first, number = np.unique(mixture, return_index=True, return_inverse=True)
+    leader, own = first[number], np.arange(len(table))
+    followers = np.flatnonzero(leader != own)
+    collided = followers[(table[followers] != table[leader[followers]]).any(axis=1)]
+    leader[collided] = collided
+    leads = leader == own
+    return (np.cumsum(leads) - 1)[leader], np.flatnonzero(leads)
+
+
+@numba.njit(cache=True, nogil=True)
+def _solve_samples(
+    start: int,
+    stop: int,
+    supply: np.ndarray,
+    shares: np.ndarray,
+    pool: np.ndarray,
+    freight: np.ndarray,
+    demand: np.ndarray,
+    emergency_cost: np.ndarray,
+    bills: np.ndarray,
+    totals: np.ndarray,
+    prices: np.ndarray,
+    bought: np.ndarray,
+    shipped: np.ndarray,
+) -> None:
+    tonnes = np.empty(freight.shape[1])
+    for sample in range(start, stop):
+        for source in range(len(tonnes)):
+            tonnes[source] = 0.0
+        for farmer in range(len(pool)):
+            tonnes[np.uint64(pool[farmer])] += shares[farmer] * supply[sample, farmer]
+        total = 0.0
+        for source in range(len(tonnes)):
+            total += tonnes[source] if tonnes[source] >= 0 else np.inf
+        totals[sample] = total
+        if total < np.inf:
+            bills[sample] = solve_transport(
+                freight, tonnes, demand[sample], emergency_cost[sample], prices[sample], bought[sample], shipped
+            )
+
+
+@numba.njit(cache=True, nogil=True)
+def _value_supply(
+    start: int,
+    stop: int,
+    supply: np.ndarray,
+    freight: np.ndarray,
+    prices: np.ndarray,
+    salvage_price: float,
+    values: np.ndarray,
+) -> None:
+    samples, plants = prices.shape
+    rates, worth = np.empty((plants, _BLOCK)), np.empty(_BLOCK)
+    for first in range(start, stop, _BLOCK):
+        block = values[first : min(first + _BLOCK, stop)]
+        for at in range(len(block)):
+            for plant in range(plants):
+                rates[plant, at] = freight[first + at, plant]
+        for sample in range(samples):
+            for at in range(len(block)):
+                worth[at] = 0.0
+            for plant in range(plants):
+                price = prices[sample, plant]
+                for at in range(len(block)):
+                    worth[at] = max(worth[at], price - rates[plant, at])
+            tonnes = supply[sample, first : first + len(block)]
+            for at in range(len(block)):
+                block[at] += tonnes[at] * (worth[at] + salvage_price)

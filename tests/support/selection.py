@@ -1,0 +1,162 @@
+"""Selection problems for tests and benchmarks, and answers to them that share no code with the solvers."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+from scipy.special import ndtri
+
+from contract_farming.solvers import SelectionProblem
+
+
+def transport_lp(freight, supply, demand, emergency_cost, salvage_price=0.0):
+    """The cost of (3), less salvage on unshipped tonnes, from SciPy's general LP solver."""
+    farmers, plants = freight.shape
+    leaving = sparse.kron(sparse.eye(farmers, farmers + 1), np.ones((1, plants)))
+    arriving = sparse.kron(np.ones((1, farmers + 1)), sparse.eye(plants))
+    costs = np.concatenate([(freight + salvage_price).ravel(), emergency_cost])
+    return linprog(costs, leaving, supply, arriving, demand).fun - salvage_price * supply.sum()
+
+
+def meets_constraint(problem, selected):
+    """(4), (47) with the whole covariance matrix, or a count of samples; and `keep` and `exclude`."""
+    if problem.keep is not None and not selected[problem.keep].all():
+        return False
+    if problem.exclude is not None and selected[problem.exclude].any():
+        return False
+    if problem.coverage is None:
+        return True
+    if problem.coverage_rule == "samples":
+        covered = problem.supply[:, selected].sum(axis=1, dtype=float) >= problem.demand.sum(axis=1) - 1e-9
+        return covered.sum() >= math.ceil(round(problem.coverage * problem.samples, 6))
+    factors = np.zeros((problem.farmers, 1)) if problem.supply_factors is None else problem.supply_factors
+    covariance = factors[selected] @ factors[selected].T
+    np.fill_diagonal(covariance, problem.supply_variance[selected])
+    sd = math.sqrt(problem.demand_sd**2 + max(covariance.sum(), 0))
+    return problem.supply_mean[selected].sum() - problem.demand_mean >= ndtri(problem.coverage) * sd - 1e-9
+
+
+def every_plan(problem):
+    """All feasible plans, as (plans, farmers) booleans, and their costs."""
+    masks = map(np.array, itertools.product([False, True], repeat=problem.farmers))
+    plans = [mask for mask in masks if meets_constraint(problem, mask)]
+    return np.array(plans, bool).reshape(-1, problem.farmers), np.array([problem.cost(plan) for plan in plans])
+
+
+def optimum(problem):
+    """The least cost of a feasible plan, by enumeration; infinite if there is none."""
+    return every_plan(problem)[1].min(initial=math.inf)
+
+
+VARIANTS = (
+    "plain", "no coverage", "variance dominates", "only everyone", "salvage", "factors", "keep and exclude",
+    "samples rule", "low coverage", "low coverage, factors", "twins", "negative payments", "dear emergency",
+    "no emergency", "everything",
+)  # fmt: skip
+
+
+def small_problem(seed, variant="plain", farmers=8):
+    """A random problem small enough to enumerate. Some are infeasible."""
+    rng = np.random.default_rng([seed, VARIANTS.index(variant)])
+    samples, plants = rng.integers(1, 9), rng.integers(1, 4)
+    mean = rng.uniform(5, 40, farmers)
+    sd = mean * rng.uniform(0, 0.3, farmers)
+    payment, freight = mean * rng.uniform(60, 140, farmers), rng.uniform(0, 90, (farmers, plants))
+    demand_mean = mean.sum() * rng.uniform(0.25, 0.75)
+    fields = {"coverage": rng.choice([0.8, 0.95, 0.99]), "demand_sd": 0.1 * demand_mean}
+    emergency_cost = rng.uniform(50, 350, (samples, plants))
+    if variant in ("variance dominates", "factors", "low coverage", "low coverage, factors", "everything"):
+        sd = mean * rng.choice([0.05, 0.4, 1.2], farmers)
+        demand_mean *= 0.6
+        fields["demand_sd"] = rng.choice([0.0, 1.0])
+    if variant == "twins":
+        kind = rng.integers(0, 3, farmers)
+        mean[0] = sd[0] = 0
+        mean, sd, payment, freight = mean[kind], sd[kind], payment[kind], freight[kind]
+    if variant == "no coverage":
+        fields["coverage"] = None
+    if variant == "only everyone":
+        sd = 0.05 * mean
+        demand_mean = mean.sum() - ndtri(fields["coverage"]) * math.hypot(fields["demand_sd"], *sd) - 1e-6
+    if variant in ("salvage", "everything"):
+        fields["salvage_price"] = rng.uniform(10, 110)
+    if variant in ("factors", "low coverage, factors", "everything"):
+        direction = rng.normal(0.4, 1, (farmers, 2))
+        length = sd * rng.uniform(0.5, 1, farmers) / np.linalg.norm(direction, axis=1)
+        fields["supply_factors"] = direction * length[:, None]
+    if variant in ("keep and exclude", "everything"):
+        role = rng.permutation(farmers)
+        fields |= {"keep": role < 2, "exclude": role == 2}
+    if variant == "samples rule":
+        fields |= {"coverage_rule": "samples", "coverage": rng.choice([0.3, 0.7, 0.9, 1.0])}
+    if variant.startswith("low coverage"):
+        fields["coverage"], demand_mean, emergency_cost = (
+            rng.choice([0.1, 0.4, 0.5]),
+            2 * demand_mean,
+            emergency_cost / 3,
+        )
+    if variant == "negative payments":
+        payment *= rng.choice([-1, 0, 1, 1], farmers)
+    if variant in ("dear emergency", "no emergency"):
+        emergency_cost[:] = 1e9 if variant == "dear emergency" else np.inf
+        fields["coverage"], demand_mean = rng.choice([None, 0.6]), 1.2 * demand_mean
+    return SelectionProblem(
+        payment=payment,
+        supply=np.maximum(rng.normal(mean, sd, (samples, farmers)), 0),
+        demand=demand_mean * rng.dirichlet(np.ones(plants)) * rng.uniform(0.7, 1.3, (samples, plants)),
+        freight=freight,
+        emergency_cost=emergency_cost,
+        supply_mean=mean,
+        supply_variance=sd**2,
+        demand_mean=demand_mean,
+        **fields,
+    )
+
+
+def regional_problem(farmers, samples=100, plants=3, *, own_freight=False, correlation=0.0, seed=0, **changes):
+    """Shaped like the paper's: 19 districts, three farm sizes, and freight about a third of the cost."""
+    rng = np.random.default_rng(seed)
+    district = rng.integers(0, 19, farmers)
+    place_km, area_ha = rng.uniform(0, 1800, (19, 2))[district], rng.choice([0.4, 1.43, 4.0], farmers)
+    if own_freight:
+        place_km, area_ha = place_km + rng.normal(0, 60, (farmers, 2)), area_ha * rng.uniform(0.7, 1.3, farmers)
+    mean = area_ha * rng.uniform(6, 24, 19)[district]
+    sd = mean * rng.uniform(0.08, 0.3, 19)[district]
+    factors = np.eye(6)[district % 6] * (math.sqrt(correlation) * sd)[:, None]
+    supply = np.empty((samples, farmers), np.float32 if samples * farmers > 5e7 else float)
+    for row in supply:
+        noise = rng.normal(0, math.sqrt(1 - correlation), farmers) + rng.normal(0, correlation**0.5, 6)[district % 6]
+        row[:] = np.maximum(mean + sd * noise, 0)
+    plant_demand = 0.6 * mean.sum() * rng.dirichlet(np.full(plants, 8.0))
+    plant_km = rng.uniform(0, 1800, (plants, 2))
+    fields = {
+        "payment": mean * rng.uniform(100, 190, 19)[district],
+        "supply": supply,
+        "demand": np.maximum(rng.normal(plant_demand, 0.15 * plant_demand, (samples, plants)), 0),
+        "freight": 0.08 * np.column_stack([np.hypot(*(place_km - plant).T) for plant in plant_km]),
+        "emergency_cost": np.repeat(rng.lognormal(math.log(400), 0.2, (samples, 1)), plants, axis=1),
+        "supply_mean": mean,
+        "supply_variance": sd**2,
+        "supply_factors": factors if correlation else None,
+        "demand_mean": plant_demand.sum(),
+        "demand_sd": 0.15 * math.hypot(*plant_demand),
+        "coverage": 0.95,
+    }
+    return SelectionProblem(**fields | changes)
+
+
+def warehouse_problem(sites, customers, seed=0, capacity_ratio=3.0, emergency_cost=1e9):
+    """Capacitated warehouse location as Cornuéjols, Sridharan and Thizy (1991) draw it: one sample, many plants."""
+    rng = np.random.default_rng(seed)
+    demand, capacity = rng.uniform(5, 35, customers), rng.uniform(10, 160, sites)
+    fixed_cost = rng.uniform(0, 90, sites) + rng.uniform(100, 110, sites) * np.sqrt(capacity)
+    distance = np.linalg.norm(rng.random((sites, 1, 2)) - rng.random((customers, 2)), axis=2)
+    return SelectionProblem(
+        payment=fixed_cost,
+        supply=[capacity * capacity_ratio * demand.sum() / capacity.sum()],
+        demand=[demand],
+        freight=10 * distance,
+        emergency_cost=np.full((1, customers), emergency_cost),
+    )
