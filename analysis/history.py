@@ -172,7 +172,7 @@ def _finish(kind: Literal["rainfall", "prices"], series: pd.DataFrame, months: s
 
 
 def _pairs(series: pd.DataFrame) -> pd.DataFrame:
-    """The correlation of each pair of places over the years that both have; 0 with fewer than three."""
+    """The correlation of each pair of places (and of each with itself) over the years that both have; 0 if under three."""
     if series.shape[1] > _MOST_PLACES_CORRELATED:
         raise InputError(
             f"There are {series.shape[1]:,} places, and tables are written for at most {_MOST_PLACES_CORRELATED:,}. "
@@ -185,6 +185,6 @@ def _pairs(series: pd.DataFrame) -> pd.DataFrame:
     if values[0] < -1e-9:
         matrix = (vectors * values.clip(0)) @ vectors.T
         matrix /= np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
-    first, second = np.triu_indices(len(matrix), 1)
+    first, second = np.triu_indices(len(matrix))
     names = series.columns
     return pd.DataFrame({"one": names[first], "other": names[second], "r": matrix[first, second].clip(-1, 1)})

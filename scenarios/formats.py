@@ -120,8 +120,12 @@ def _parquet(data: bytes, name: str) -> pd.DataFrame:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
         refuse_size(name, file.metadata.num_rows, MAX_ROWS, "rows")
         refuse_size(name, file.metadata.num_rows * file.metadata.num_columns, MAX_CELLS, "cells")
-        return file.read().to_pandas()
-    except (pyarrow.ArrowException, OSError) as error:
+        table = file.read()
+        table.validate(full=True)
+        return table.to_pandas()
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{name}: is a damaged Parquet file ({error}).") from None
 
 

@@ -1,6 +1,7 @@
 """The options that settle what a file leaves in doubt, and the limits on what is read."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -40,7 +41,7 @@ class Reading:
     def delimiter(self) -> str | None:
         named = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
         given = self.options.delimiter
-        return None if given is None else named.get(given.lower(), given)
+        return None if given is None else named.get(str(given).lower(), given)
 
     def check(self) -> None:
         """Refuse options that mean nothing."""
@@ -51,11 +52,11 @@ class Reading:
             raise self._refuse("decimal", options.decimal, '"." or ","')
         if options.dates not in (None, "day-first", "month-first"):
             raise self._refuse("dates", options.dates, "day-first or month-first")
-        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
-            raise self._refuse("delimiter", self.delimiter, "one character, tab or space")
+        if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(self.delimiter)):
+            raise self._refuse("delimiter", self.delimiter, "one punctuation mark, tab or space")
 
     def _refuse(self, option: str, value: str, choices: str) -> InputError:
-        return InputError(f"{self.setting(option, value)} is not understood. Use {choices}.")
+        return InputError(f"{self.setting(option, str(value))} is not understood. Use {choices}.")
 
 
 def refuse_size(name: str, found: int, limit: int, what: str) -> None:
@@ -67,6 +68,6 @@ def refuse_size(name: str, found: int, limit: int, what: str) -> None:
 def _is_text_encoding(name: str) -> bool:
     try:
         "a".encode(codecs.lookup(name).name)
-    except (LookupError, ValueError):
+    except (LookupError, TypeError, ValueError):
         return False
     return True

@@ -14,7 +14,16 @@ from .errors import InputError, suggest
 from .names import fold
 from .read_options import MAX_CELLS, MAX_UNPACKED_BYTES, refuse_size
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, EOFError, OSError, RuntimeError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    LookupError,
+    UnicodeError,
+    EOFError,
+    OSError,
+    RuntimeError,
+)
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
 
 
@@ -47,7 +56,10 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Worksheet]:
         titles = visible if sheet is None else [_find_sheet(book.sheet_names, str(sheet), name)]
         shown = {title: _inspect(archive, title, name) if archive else {} for title in titles}
         return [Worksheet(title, book.get_sheet_by_name(title), shown[title]) for title in titles]
-    except (CalamineError, *_DAMAGE) as error:
+    except BaseException as error:
+        # On some damaged files calamine panics, which Python sees as a BaseException that cannot be imported.
+        if not isinstance(error, (CalamineError, *_DAMAGE)) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
             f"{name}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, without a password."
         ) from None
