@@ -128,7 +128,7 @@ def _join(read: list[tuple[pd.DataFrame, list[str]]]) -> tuple[pd.DataFrame, lis
     records = pd.concat([records for records, _ in read], ignore_index=True)
     first: dict[str, str] = {}
     spelling = {place: first.setdefault(fold(place), place) for place in records["place"].unique()}
-    return records.assign(place=records["place"].map(spelling)), [text for _, warnings in read for text in warnings]
+    return records.assign(place=records["place"].map(spelling.get)), [text for _, warnings in read for text in warnings]
 
 
 def _once_each(months: pd.DataFrame) -> pd.DataFrame:
@@ -139,7 +139,7 @@ def _once_each(months: pd.DataFrame) -> pd.DataFrame:
     if len(clashes):
         place, year, month, least, most = clashes.iloc[0]
         raise InputError(f"'{place}' has both {least:g} mm and {most:g} mm for {year}-{month:02}. Keep one of them.")
-    return totals.rename(columns={"min": "value"}).drop(columns="max")
+    return totals.assign(value=totals["min"])
 
 
 def _by_season(records: pd.DataFrame, season: SeasonMonths, years: tuple[int, int] | None, how: str) -> pd.DataFrame:
@@ -166,13 +166,13 @@ def _finish(kind: Literal["rainfall", "prices"], series: pd.DataFrame, months: s
         (counts.between(2, _FEW_YEARS - 1), f"Fewer than {_FEW_YEARS} seasons, so the standard deviation is rough"),
     ):
         if chosen.any():
-            warnings.append(f"{remark}: {listing(counts.index[chosen])}.")
+            warnings.append(f"{remark}: {listing(series.loc[:, chosen].columns)}.")
     series = series.loc[:, counts > 0].dropna(how="all").rename_axis(index="year", columns="place")
     return HistoryFit(kind, series, tuple(warnings))
 
 
 def _pairs(series: pd.DataFrame) -> pd.DataFrame:
-    """The correlation of each pair of places (and of each with itself) over the years that both have; 0 if under three."""
+    """Each pair's correlation over the years that both have (0 if under three), and each place's with itself."""
     if series.shape[1] > _MOST_PLACES_CORRELATED:
         raise InputError(
             f"There are {series.shape[1]:,} places, and tables are written for at most {_MOST_PLACES_CORRELATED:,}. "

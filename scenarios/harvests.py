@@ -58,7 +58,7 @@ def read_harvests(source: Source, options: ReadOptions, tables: Tables | None) -
         problems += _look_up(table, tables)
     if problems or frame.empty:
         raise InputError(*problems or [f"{table.name}: has no rows."])
-    if frame["irrigation_mm"].isna().all():
+    if np.isnan(frame["irrigation_mm"].to_numpy()).all():
         frame["irrigation_mm"] = 0.0
     deficit = (frame["ideal_water_mm"] - frame["rain_mm"] - frame["irrigation_mm"]).clip(lower=0)  # (38)
     spelling: dict[str, str] = {}
@@ -82,7 +82,7 @@ def read_harvests(source: Source, options: ReadOptions, tables: Tables | None) -
 def _look_up(table: Table, tables: Tables) -> list[str]:
     """Fill blank regions, ideal water and rain by district, and return the problems met."""
     frame, names = table.frame, tables.districts["district"].tolist()
-    district = frame["district"].map(fold).map({fold(name): name for name in names})
+    district = frame["district"].map(fold).map({fold(name): name for name in names}.get)
     known = tables.districts.set_index("district").reindex(district).reset_index()
     frame["region"] = frame["region"].where(frame["region"] != "", known["region"]).fillna("")
     frame["ideal_water_mm"] = frame["ideal_water_mm"].fillna(known["ideal_water_mm"])

@@ -43,17 +43,10 @@ def read_numbers(sheet: Sheet, usual: Mapping[int, tuple[float, float] | None]) 
     if all(values is not None for values in plain.values()):
         return {column: values for column, values in plain.items() if values is not None}
     readings = {column: _distinct_readings(sheet.cells(column)) for column in usual}
-    shown = {column: _marks_shown(readings[column]) for column in usual}
-    in_file = set().union(*shown.values())
-    return {
-        column: _convert(
-            sheet,
-            column,
-            readings[column],
-            {decimal} if decimal else shown[column] or in_file or _customary(sheet, readings, usual),
-        )
-        for column in usual
-    }
+    shown = {column: _marks_shown(readings[column], sheet.delimiter) for column in usual}
+    in_file = {decimal} if decimal else set().union(*shown.values()) or _customary(sheet, readings, usual)
+    marks = {column: in_file if decimal else shown[column] or in_file for column in usual}
+    return {column: _convert(sheet, column, readings[column], marks[column]) for column in usual}
 
 
 def is_missing(cell: Any) -> bool:
@@ -119,24 +112,34 @@ def _in_doubt(point: float | None, comma: float | None) -> bool:
     return point is not None and comma is not None and point != comma and not math.isnan(point)
 
 
-def _marks_shown(readings: dict[Any, Readings]) -> set[str]:
-    """The decimal marks of the cells that can be read only one way."""
-    return {"." if comma is None else "," for point, comma in readings.values() if (point is None) != (comma is None)}
+def _marks_shown(readings: dict[Any, Readings], delimiter: str | None) -> set[str]:
+    """The decimal marks of the cells that read only one way. Between commas, 1.250 is taken to be such a cell."""
+    marks = {"." if comma is None else "," for point, comma in readings.values() if (point is None) != (comma is None)}
+    if delimiter == "," and any(_in_doubt(*both) and "." in cell for cell, both in readings.items()):
+        marks.add(".")
+    return marks
 
 
 def _customary(
     sheet: Sheet, readings: dict[int, dict[Any, Readings]], usual: Mapping[int, tuple[float, float] | None]
 ) -> set[str]:
     """With no cell to show the mark, take the point where the format has it by custom and the values bear it out."""
-    for column, cells in readings.items():
+    doubts = [
+        (column, cell, point)
+        for column, cells in readings.items()
+        for cell, (point, comma) in cells.items()
+        if point is not None and _in_doubt(point, comma)
+    ]
+    for column, cell, point in doubts:
         low, high = usual[column] or (-math.inf, math.inf)
-        for cell, (point, comma) in cells.items():
-            if point is None or not _in_doubt(point, comma):
-                continue
-            if sheet.delimiter == "," and "." in cell:
-                return {"."}
-            if sheet.delimiter == ";" or not low <= point <= high or ("," in cell and usual[column] is None):
-                return set()
+        if sheet.delimiter == ";" or not low <= point <= high or ("," in cell and sheet.delimiter == "\t"):
+            return set()
+    if doubts:
+        column, cell, point = doubts[0]
+        sheet.warnings.append(
+            f"{sheet.where(sheet.columns[column].index(cell), column)}: '{cell}' was read as {point:g}. Confirm with "
+            f"{sheet.reading.setting('decimal', '.')}, or use {sheet.reading.setting('decimal', ',')}."
+        )
     return {"."}
 
 

@@ -78,7 +78,7 @@ def _kilograms(download: Download, records: pd.DataFrame) -> float | np.ndarray:
         return weight
     by_heading = {column: _weight(sheet.headings[column]) for column in download.values}
     if None not in by_heading.values():
-        return records["column"].map(by_heading).to_numpy()
+        return records["column"].map(by_heading.get).to_numpy()
     column = download.find("priceunit", "unitofprice", "element", "unit", "units", "umname", "uom")
     if column is not None:
         units = sheet.texts(column)

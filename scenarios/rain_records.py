@@ -56,7 +56,7 @@ def read_rain(source: Source, options: RecordOptions) -> tuple[pd.DataFrame, lis
     nines = (99.99, 999, 999.9, 999.99) if daily else ()
     coded = (records["value"] < 0) | (records["value"] >= 9999) | records["value"].isin(nines[1:])
     records["value"] = records["value"].mask(coded)
-    unit, per_day = _unit(download, parameter or sheet.headings[download.values[0]], records["value"])
+    unit, per_day = _unit(download, parameter or sheet.headings[download.values[0]], records["value"].to_numpy())
     if unit == "inches":
         records["value"] = records["value"].mask(records["value"].isin(nines[:1]))
     records = _without_repeats(download, records.assign(day=records["day"] * daily))
@@ -95,7 +95,7 @@ def _is_daily(records: pd.DataFrame) -> bool:
     return len(set(days)) > 1 and not (days == _days_in(records)).all() and not set(days) <= {14, 15, 16}
 
 
-def _unit(download: Download, label: str, values: pd.Series) -> tuple[str, bool]:
+def _unit(download: Download, label: str, values: np.ndarray) -> tuple[str, bool]:
     """The unit, and whether a month's value is its daily mean."""
     sheet, given = download.sheet, download.options.unit
     if given is not None:
@@ -115,7 +115,7 @@ def _unit(download: Download, label: str, values: pd.Series) -> tuple[str, bool]
             if re.search(pattern, text):
                 return unit, re.search(r"(/|per )d(ay)?\b|day-1", text) is not None and not is_total
     if squash(label) == "prcp" and download.find("station", "id") is not None:
-        return _noaa_unit(download, values.dropna().to_numpy()), False
+        return _noaa_unit(download, values[~np.isnan(values)]), False
     return "mm", squash(label).startswith("prectot") and not is_total
 
 

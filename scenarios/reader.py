@@ -1,7 +1,7 @@
 """The one reader for a scenario's tables: it matches a sheet to its ``TableSpec`` and checks every cell."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -106,10 +106,8 @@ def _match_columns(sheet: Sheet, spec: TableSpec, known: dict[str, tuple[Column,
             ignored[squash(heading)] = heading
             continue
         column, factor = known[squash(heading)]
-        if column.name in found:
-            first = sheet.headings[found[column.name].position]
-            sheet.problems.append(f"{sheet.name}: columns '{first}' and '{heading}' both give {column.name}. Keep one.")
-        found.setdefault(column.name, _Found(column, position, factor))
+        entry = _Found(column, position, factor)
+        found[column.name] = _one_of(sheet, found[column.name], entry) if column.name in found else entry
     missing = []
     for column in spec.columns:
         near = None if column.name in found else _lookalike(column, ignored)
@@ -124,6 +122,25 @@ def _match_columns(sheet: Sheet, spec: TableSpec, known: dict[str, tuple[Column,
         _read_columns(sheet, found)
         raise InputError(*missing, *sheet.problems)
     return found
+
+
+def _one_of(sheet: Sheet, *both: _Found) -> _Found:
+    """Of two columns for one thing, such as hectares and acres, the one under its own name. They must not disagree."""
+    column = both[0].column
+    is_alias = {entry.position: squash(sheet.headings[entry.position]) != squash(column.name) for entry in both}
+    kept, other = sorted(both, key=lambda entry: is_alias[entry.position])
+    if column.kind in ("number", "integer"):
+        numbers = read_numbers(replace(sheet, problems=[], warnings=[]), dict.fromkeys(is_alias, column.usual))
+        one, two = (numbers[entry.position] * entry.factor for entry in (kept, other))
+        harmless = np.all(np.isclose(one, two, rtol=0.02, atol=0.005) | np.isnan(two))
+    else:
+        harmless = len(set(is_alias.values())) == 2 or sheet.texts(kept.position) == sheet.texts(other.position)
+    if not harmless:
+        sheet.problems.append(
+            f"{sheet.name}: columns '{sheet.headings[kept.position]}' and '{sheet.headings[other.position]}' both "
+            f"give {column.name}, and they differ. Keep one."
+        )
+    return kept
 
 
 def _lookalike(column: Column, ignored: dict[str, str]) -> str | None:

@@ -226,8 +226,10 @@ AGMARKNET = quotes(
     "1,Agra,Jarar,Potato,5,{q},{d:%d-%b-%y}\n2,Agra,Jarar,Sweet Potato,5,70,{d:%d-%b-%y}",
 )
 WFP = quotes(
-    "date,admin1,market,commodity,unit,priceflag,pricetype,currency,price,usdprice\n#date,#adm1,#loc,#item,#u,#f,#t,#c,#value,#u",
-    "{d:%Y-%m-%d},UP,Agra,Potato,KG,actual,Wholesale,INR,{kg},1\n{d:%Y-%m-%d},UP,Agra,Potato,100 KG,actual,Wholesale,INR,{q},1"
+    "date,admin1,market,commodity,unit,priceflag,pricetype,currency,price,usdprice"
+    "\n#date,#adm1,#loc,#item,#u,#f,#t,#c,#value,#u",
+    "{d:%Y-%m-%d},UP,Agra,Potato,KG,actual,Wholesale,INR,{kg},1"
+    "\n{d:%Y-%m-%d},UP,Agra,Potato,100 KG,actual,Wholesale,INR,{q},1"
     "\n{d:%Y-%m-%d},UP,Agra,Potato,KG,forecast,Wholesale,INR,77,1\n{d:%Y-%m-%d},UP,Agra,Oil,L,actual,Retail,INR,9,1",
 )
 PRICES = {

@@ -137,6 +137,21 @@ def test_one_column_shows_the_decimal_mark_of_another(read, area, well):
     assert rows_of(read(f"farmer;district;area_ha;well_m3\nF1;Agra;{area};1.250\n"))[0][2:4] == [1.5, well]
 
 
+def test_a_stray_decimal_comma_does_not_turn_its_neighbours_into_thousands(read):
+    assert "'1.250' is ambiguous" in read(HEADER + 'F1,Agra,1.250\nF2,Agra,"1,5"\n').problems[0]
+
+
+def test_a_plausible_thousands_comma_is_taken_and_mentioned(read):
+    table = read('farmer,district,area_ha,well_m3\nF1,Agra,2,"12,000"\n')
+    assert rows_of(table)[0][3] == 12_000
+    assert "'12,000' was read as 12000" in table.warnings[0]
+
+
+def test_hectares_and_acres_may_stand_together_only_if_they_agree(read):
+    assert rows_of(read("farmer,district,area_acres,area_ha\nF1,Agra,5,2.02\n"))[0][2] == 2.02
+    assert "they differ" in read("farmer,district,area_acres,area_ha\nF1,Agra,5,5\n").problems[0]
+
+
 def test_acres_are_converted_by_the_column_name(read):
     assert read("farmer,district,Area (acres)\nF1,Agra,640\n").frame["area_ha"][0] == pytest.approx(258.9988)
 
