@@ -30,18 +30,16 @@ class MipRun:
     stop: BaseException | None = None  # to be raised once the solutions are safe
 
 
-def run_mip(highs: highspy.Highs, search: Search, gap: float, most_nodes: int, most_checks: int) -> MipRun:
-    """Solve to a relative ``gap``, within a number of nodes and of HiGHS's own checks for an interruption."""
-    run, cancelled, done, checks = MipRun(), threading.Event(), threading.Event(), 0
+def run_mip(highs: highspy.Highs, search: Search, gap: float, most_nodes: int) -> MipRun:
+    """Solve to a relative ``gap``, within a number of nodes."""
+    run, cancelled, done = MipRun(), threading.Event(), threading.Event()
 
     def note_solution(event: Any) -> None:
         run.solutions.append(np.array(event.data_out.mip_solution))
 
     def check_in(event: Any) -> None:
-        nonlocal checks
-        checks += 1
         run.bound = max(run.bound, event.data_out.mip_dual_bound)
-        if cancelled.is_set() or checks > most_checks:
+        if cancelled.is_set():
             event.interrupt()
 
     def work() -> None:

@@ -23,8 +23,8 @@ _STRONG_ARCS = 25  # of each plant's nearest farmers, this many get a row of the
 class Budget:
     """Work left, counted in ways that do not depend on the clock."""
 
-    solves: int
-    nodes: int
+    solves: int = 30
+    nodes: int = 20_000
 
 
 def branch(
@@ -42,7 +42,7 @@ def branch(
         programme.bar(barred)
         ceiling = search.cost if with_flows else search.cutoff
         programme.highs.setOptionValue("objective_bound", ceiling / programme.money)
-        run = run_mip(programme.highs, search, search.gap / (10 if with_flows else 2), budget.nodes, 20 * budget.nodes)
+        run = run_mip(programme.highs, search, search.gap / (10 if with_flows else 2), budget.nodes)
         budget.solves, budget.nodes = budget.solves - 1, budget.nodes - run.nodes
         bound = max(bound, min(run.bound * programme.money, ceiling))
         if is_whole:

@@ -9,13 +9,15 @@ members' reduced costs differ in sign (Bienstock and Zuckerberg, 2010).
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import highspy
 import numpy as np
 
 from .relaxations import Region
-from .search import Linear, Search
+from .search import Linear, OutOfTime, Search
 
 _MOST_COLUMNS = 2_000
 _MOST_ROUNDS = 400
@@ -41,35 +43,58 @@ class Relaxed:
         return self.cut.slope + self.penalty.slope
 
 
-def relax(search: Search, region: Region, start: np.ndarray | None = None, *, is_whole: bool = False) -> Relaxed:
-    """Solve the relaxation to a tenth of the requested gap. The bound of the whole region is also the search's."""
+def relax(
+    search: Search,
+    region: Region,
+    start: np.ndarray | None = None,
+    *,
+    is_whole: bool = False,
+    on_stop: Callable[[Search, Relaxed], None] | None = None,
+) -> Relaxed:
+    """Solve the relaxation to a tenth of the requested gap.
+
+    If the region ``is_whole``, its bound is also the search's. ``on_stop`` gets the solution so far, should a time
+    limit or Ctrl-C come first.
+    """
+    latest = None
+    try:
+        for latest in islice(_improve(search, region, start), _MOST_ROUNDS):
+            if is_whole:
+                search.raise_bound(latest.bound)
+            if latest.bound >= (search.cost if is_whole else search.cutoff):
+                break
+            search.checkpoint(f"bounding, cut {len(search.cuts)}")
+    except (OutOfTime, KeyboardInterrupt):
+        if latest and on_stop:
+            on_stop(search, latest)
+        raise
+    assert latest is not None
+    return latest
+
+
+def _improve(search: Search, region: Region, start: np.ndarray | None) -> Iterator[Relaxed]:
+    """Ever better solutions, until the best fractional plan costs little more than the bound."""
     shares = _even_shares(search) if start is None else start
     region.rows += region.new_rows(shares)
     master, points = _Master(search, region), _Points()
     if start is None or not search.cuts:
         points.visit(search, region, shares)
-    bound, step, target = -math.inf, _STEP if points.values else 1.0, 0.1 * search.allowance(search.typical_cost)
-    for round_ in range(_MOST_ROUNDS):
-        relaxed = master.solve(max(target, 0.2 * (points.merit - bound)) if round_ else math.inf)
-        rise, bound = relaxed.bound - bound, max(bound, relaxed.bound)
-        if is_whole:
-            search.raise_bound(bound)
-        if bound >= search.cost or (not is_whole and bound >= search.cutoff):
-            return relaxed
-        target = 0.1 * search.allowance(bound)
+    bound, step, tolerance = -math.inf, 1.0, math.inf
+    while True:
+        relaxed = master.solve(tolerance)
         points.choose_centre(relaxed.coverage_price)
+        centre = points.centre if points.values else relaxed.shares
+        yield replace(relaxed, shares=centre)
+        target = max(0.1 * search.allowance(relaxed.bound), 1e-8 * search.typical_cost)
         if points.merit - relaxed.bound <= target:
-            break
-        search.checkpoint(f"bounding, cut {len(search.cuts) + 1}")
+            return
+        rise, bound = relaxed.bound - bound, max(bound, relaxed.bound)
+        step = _STEP if rise > 0.01 * (points.merit - bound) else min(1.0, 2 * step)
+        tolerance = max(target / 2, 0.2 * (points.merit - bound))
         price = max(relaxed.coverage_price, 0.1 * search.typical_price)
         if region.shortfall(relaxed.shares) * price > 0.2 * target:
             region.rows += region.new_rows(relaxed.shares)
-        if points.values:
-            step = _STEP if rise > 0.01 * (points.merit - bound) else min(1.0, 2 * step)
-        points.visit(search, region, points.centre + step * (relaxed.shares - points.centre))
-    else:
-        relaxed = master.solve(target)
-    return Relaxed(relaxed.bound, points.centre, relaxed.cut, relaxed.penalty, relaxed.coverage_price)
+        points.visit(search, region, centre + step * (relaxed.shares - centre))
 
 
 def _even_shares(search: Search) -> np.ndarray:

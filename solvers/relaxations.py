@@ -32,6 +32,10 @@ class Region:
         """Regions that together hold this one's plans, and are tighter at ``shares``."""
         return []
 
+    def around(self, selected: np.ndarray) -> "Region":
+        """The smallest such region that holds one plan."""
+        return self
+
 
 @dataclass(eq=False)
 class NormalRegion(Region):
@@ -69,6 +73,10 @@ class NormalRegion(Region):
         widest = high[1] + np.maximum(low[2:] ** 2, high[2:] ** 2).sum()
         sd = math.sqrt(max(base + dot(rises, totals[1:]), 1e-8 * widest, 1e-18))
         return z * (base / sd + sd) / 2, np.append(-1.0, z * rises / sd / 2)
+
+    def around(self, selected: np.ndarray) -> Region:
+        totals = self.rule.totals(selected)
+        return NormalRegion(self.rule, totals, totals)
 
     def split(self, shares: np.ndarray) -> list[Region]:
         totals = self.rule.totals(shares)

@@ -4,9 +4,11 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
+from ..scenarios.errors import InputError
 from .problem import SelectionProblem
 from .sums import dot
 
@@ -16,6 +18,12 @@ _DEAREST_EMERGENCY = 1e3  # in typical prices; cuts made with more than this wou
 
 class OutOfTime(Exception):
     """The time limit has passed. The search still holds its best plan."""
+
+
+def checked_gap(gap: float) -> float:
+    if not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
+        raise InputError(f"gap: is {gap!r}, but must be a fraction, zero or more, such as 0.0005 for 0.05%.")
+    return float(gap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +95,7 @@ class Search:
         return (self.cost - self.bound) / max(abs(self.cost), abs(self.bound))
 
     def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+        self.bound = max(self.bound, float(bound))
 
     def checkpoint(self, doing: str) -> None:
         """Report progress, and stop if time is up."""
@@ -127,6 +135,14 @@ class Search:
                 self.raise_bound(self.least(cut))
             self._offered[key] = cost
         return self._offered[key]
+
+    def cut_off(self, selected: np.ndarray) -> bool:
+        """Offer a plan, and make sure that some cut rates it at the cutoff or above. Returns whether that worked."""
+        if self.has_seen(selected):  # and its cut has since been dropped
+            self.cuts.append(self.evaluate(selected)[1])
+        else:
+            self.offer(selected)
+        return self.cuts[-1].at(selected) >= self.cutoff
 
     def least(self, function: Linear) -> float:
         """The least value of a linear function over all plans that respect ``keep`` and ``exclude``."""

@@ -8,36 +8,115 @@ from numbers import Real
 import numpy as np
 
 from ..scenarios.errors import InputError, suggest
-from .decomposition import decompose
+from .decomposition import decompose, relax_whole, solve
+from .greedy import add_greedily, drop_greedily, take_cheapest_first
+from .information import solve_each_sample, solve_on_means
 from .problem import SelectionProblem, SelectionResult, Status
 from .safest import best_coverage, safest_plan
-from .search import OutOfTime, Search
+from .search import OutOfTime, Search, checked_gap
 
 METHODS = ("auto", "decomposition", "milp", "greedy-add", "greedy-add-scenarios", "greedy-drop", "cheapest-first")
+_EXACT_METHODS = METHODS[:3]
+_MOST_GREEDY_WORK = 3e10  # farmers² × samples: a step for each farmer, and every sample's supply read at each step
+_STARTING_SAMPLES = 100  # for Greedy-Add version 2, as many as the paper's whole sample
+_STARTING_GAP = 5e-4  # of the problems that give Greedy-Add its first farmers, as in section 7
 
 
-def select(problem, method="auto", gap=5e-4, time_limit=None, *, solver=None, progress=None):
+def select(
+    problem: SelectionProblem,
+    method: str = "auto",
+    gap: float = 5e-4,
+    time_limit: float | None = None,
+    *,
+    solver: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> SelectionResult:
+    """Choose farmers by one of `METHODS`.
+
+    ``gap`` is the relative gap that the first three methods set out to prove. After ``time_limit`` seconds, or on
+    Ctrl-C, the best plan so far is returned with its true gap. Without a time limit the result never depends on the
+    clock or on the number of threads. ``solver`` names a PuLP solver for the method "milp", and is HiGHS by default.
+    ``progress`` is called now and then with a short description of the work.
+
+    An infeasible problem is a result, not an error: see `SelectionResult`. `InputError` is raised for bad arguments,
+    and for a problem too large for the method.
+    """
     started = time.perf_counter()
-    search = Search(problem, gap, started + (math.inf if time_limit is None else time_limit), progress)
+    _check_request(problem, method, time_limit, solver)
+    search = Search(problem, checked_gap(gap), started + (math.inf if time_limit is None else time_limit), progress)
     safest, is_infeasible = safest_plan(problem)
-    status = "feasible"
+    status: Status = "feasible"
     if is_infeasible or search.unavoidable_cost == math.inf:
         search.raise_bound(math.inf)
     else:
         try:
-            decompose(search)
+            _run(search, method, safest, solver)
         except OutOfTime:
             status = "time_limit"
         except KeyboardInterrupt:
             status = "interrupted"
         if search.best is None:
             search.offer(safest)
-    seconds = time.perf_counter() - started
+
     if search.best is None:
-        plan = best_coverage(problem, safest)
-        status = "infeasible" if search.bound == math.inf else "no_plan_found"
-        return SelectionResult(plan, problem.cost(plan), search.bound, math.inf, status, method, seconds)
-    status = "optimal" if search.is_proven else status
-    return SelectionResult(
-        search.best, search.cost, min(search.bound, search.cost), search.proven_gap, status, method, seconds
-    )
+        selected = best_coverage(problem, safest)
+        cost, bound = problem.cost(selected), search.bound
+        status = "infeasible" if bound == math.inf else "no_plan_found"
+    else:
+        selected, cost, bound = search.best, search.cost, min(search.bound, search.cost)
+        status = "optimal" if search.is_proven and method in _EXACT_METHODS and status != "interrupted" else status
+    return SelectionResult(selected, cost, bound, search.proven_gap, status, method, time.perf_counter() - started)
+
+
+def _check_request(problem: SelectionProblem, method: str, time_limit: float | None, solver: str | None) -> None:
+    if method not in METHODS:
+        raise InputError(f"method: there is no '{method}'. {suggest(str(method), METHODS)}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise InputError(f"time_limit: is {time_limit!r}, but must be a number of seconds, or None for no limit.")
+    if method == "milp":
+        from .milp import check_milp  # PuLP is slow to import
+
+        check_milp(problem, solver, time_limit)
+    if method.startswith("greedy") and problem.farmers**2 * problem.samples > _MOST_GREEDY_WORK:
+        most = math.isqrt(int(_MOST_GREEDY_WORK / problem.samples))
+        raise InputError(
+            f"method: '{method}' moves one farmer at a time, and with {problem.samples:,} samples takes at most "
+            f"{most:,} farmers, not {problem.farmers:,}. Use 'auto' or 'cheapest-first', or fewer samples."
+        )
+
+
+def _run(search: Search, method: str, safest: np.ndarray, solver: str | None) -> None:
+    if not search.free.any():
+        search.raise_bound(search.offer(safest))
+    elif method == "auto":
+        solve(search)
+    elif method == "decomposition":
+        decompose(search)
+    elif method == "milp":
+        from .milp import solve_milp
+
+        solve_milp(search, solver)
+    else:
+        relax_whole(search)  # for the bound alone
+        if search.bound < math.inf:
+            _run_heuristic(search, method, safest)
+
+
+def _run_heuristic(search: Search, method: str, safest: np.ndarray) -> None:
+    """The paper takes it that more farmers mean more coverage. Where that fails, any plan that covers is used."""
+    problem = search.problem
+    starter = Search(problem, _STARTING_GAP, search.deadline, search.progress)
+    if method == "cheapest-first":
+        take_cheapest_first(search)
+    elif method == "greedy-add":
+        search.offer(add_greedily(search, solve_on_means(starter)[0]))
+    elif method == "greedy-add-scenarios":
+        plans = solve_each_sample(starter, min(problem.samples, _STARTING_SAMPLES)).selected
+        search.offer(add_greedily(search, plans.mean(axis=0) >= 0.5))
+    if search.best is None and search.offer(safest) == math.inf:
+        found = solve(starter)
+        search.raise_bound(min(found.bound, found.cost))
+        if found.best is not None:
+            search.offer(found.best)
+    if search.best is not None and method == "greedy-drop":
+        search.offer(drop_greedily(search, search.best))
