@@ -12,10 +12,10 @@ from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any
 
-import numba
+from numba.core import config
 
 _STEPS_WORTH_A_THREAD = 50_000
-_threads: ContextVar[int] = ContextVar("threads", default=numba.config.NUMBA_NUM_THREADS)  # pyright: ignore[reportAttributeAccessIssue]
+_threads: ContextVar[int] = ContextVar("threads", default=config.NUMBA_NUM_THREADS)  # pyright: ignore[reportAttributeAccessIssue]
 
 
 @contextmanager

@@ -1,0 +1,180 @@
+"""Many farms at once: the arrays that describe them, and their seasons.
+
+Everything is per hectare. Farms that differ only in area are one *kind*, and share one solution.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from .irrigation import Outcome, Terms, best_irrigation
+from .threads import in_parallel
+from .yields import Crop, harvest, scalar_kernel
+
+
+class Farms(NamedTuple):
+    """The kinds of farm. Arrays are (kinds,) unless stated; see ``Crop`` and ``Terms`` for their meanings."""
+
+    structure: int
+    alpha: np.ndarray
+    """(kinds, types)"""
+    district: np.ndarray
+    ideal_water: np.ndarray
+    flood_water: np.ndarray
+    slope: np.ndarray
+    excess_slope: float
+    production_cost: np.ndarray
+    excess_price: np.ndarray
+    well_fixed: np.ndarray
+    """A well holds ``(well_fixed + well_share * rain) * well_factor`` m³."""
+    well_share: np.ndarray
+    electric_cost: np.ndarray
+    diesel_cost: np.ndarray
+    min_profit: np.ndarray
+    spells: np.ndarray
+    """(spells, days + 1): how a season's rain can fall over its days."""
+
+
+class Contracts(NamedTuple):
+    """Prices per tonne and tonnes per hectare, in two arrays of one shape. No contract is zero in both."""
+
+    price: np.ndarray
+    quantity: np.ndarray
+
+
+class Conditions(NamedTuple):
+    """What chance dealt to each farm. Arrays are (farmers,), or (samples, farmers)."""
+
+    rain: np.ndarray
+    well_factor: np.ndarray
+    power_failed: np.ndarray
+    spell: np.ndarray
+
+
+@scalar_kernel
+def crop_of(farms: Farms, kind: int, type_: int) -> Crop:
+    """The yield function of one kind and type."""
+    return Crop(
+        farms.structure,
+        farms.alpha[kind, type_],
+        farms.ideal_water[kind],
+        farms.flood_water[kind],
+        farms.slope[kind],
+        farms.excess_slope,
+    )
+
+
+@scalar_kernel
+def terms_of(farms: Farms, kind: int, price: float, quantity: float) -> Terms:
+    """What a contract means to one kind."""
+    return Terms(price, quantity, farms.excess_price[kind], farms.production_cost[kind])
+
+
+@njit(cache=True, nogil=True, inline="always")
+def farm_season(
+    farms: Farms, kind: int, crop: Crop, terms: Terms, rain: float, well_factor: float, power_failed: bool, spell: int
+) -> Outcome:
+    """The outcome of the best irrigation on one farm."""
+    capacity = (farms.well_fixed[kind] + farms.well_share[kind] * rain) * well_factor
+    pump_cost = farms.diesel_cost[kind] if power_failed else farms.electric_cost[kind]
+    return best_irrigation(crop, terms, rain, capacity, pump_cost, farms.spells[spell])
+
+
+def irrigate(
+    farms: Farms, kind: np.ndarray, type_: np.ndarray, contracts: Contracts, conditions: Conditions
+) -> np.ndarray:
+    """Each farmer's best irrigation, (farmers,)."""
+    irrigation = np.empty(len(kind))
+    in_parallel(_irrigate, len(kind), 4, farms, kind, type_, contracts, conditions, irrigation)
+    return irrigation
+
+
+def grow(
+    farms: Farms, kind: np.ndarray, type_: np.ndarray, conditions: Conditions, irrigation: np.ndarray
+) -> np.ndarray:
+    """Each farmer's yield from the irrigation he chose, (farmers,)."""
+    tonnes = np.empty(len(kind))
+    in_parallel(_grow, len(kind), 1, farms, kind, type_, conditions, irrigation, tonnes)
+    return tonnes
+
+
+def sample_supply(
+    farms: Farms,
+    kind: np.ndarray,
+    area_ha: np.ndarray,
+    chosen: Contracts,
+    type_cuts: np.ndarray,
+    type_scores: np.ndarray,
+    conditions: Conditions,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Tonnes delivered, and the payment for them, both (samples, farmers).
+
+    ``chosen`` is (kinds, types). A farmer's type in a sample is the number of his ``type_cuts`` (farmers, types - 1)
+    that lie below his ``type_scores`` (samples, farmers).
+    """
+    supply, payment = np.empty(type_scores.shape), np.empty(type_scores.shape)
+    _sample_supply(farms, kind, area_ha, chosen, type_cuts, type_scores, conditions, supply, payment)
+    return supply, payment
+
+
+@scalar_kernel
+def _irrigate(
+    start: int,
+    stop: int,
+    farms: Farms,
+    kinds: np.ndarray,
+    types: np.ndarray,
+    contracts: Contracts,
+    conditions: Conditions,
+    irrigation: np.ndarray,
+) -> None:
+    rain, well_factor, power_failed, spell = conditions
+    for i in range(start, stop):
+        crop = crop_of(farms, kinds[i], types[i])
+        terms = terms_of(farms, kinds[i], contracts.price[i], contracts.quantity[i])
+        outcome = farm_season(farms, kinds[i], crop, terms, rain[i], well_factor[i], power_failed[i], spell[i])
+        irrigation[i] = outcome.irrigation
+
+
+@scalar_kernel
+def _grow(
+    start: int,
+    stop: int,
+    farms: Farms,
+    kinds: np.ndarray,
+    types: np.ndarray,
+    conditions: Conditions,
+    irrigation: np.ndarray,
+    tonnes: np.ndarray,
+) -> None:
+    for i in range(start, stop):
+        crop = crop_of(farms, kinds[i], types[i])
+        tonnes[i] = harvest(crop, conditions.rain[i], irrigation[i], farms.spells[conditions.spell[i]])
+
+
+@scalar_kernel
+def _sample_supply(
+    farms: Farms,
+    kinds: np.ndarray,
+    area_ha: np.ndarray,
+    chosen: Contracts,
+    type_cuts: np.ndarray,
+    type_scores: np.ndarray,
+    conditions: Conditions,
+    supply: np.ndarray,
+    payment: np.ndarray,
+) -> None:
+    rain, well_factor, power_failed, spell = conditions
+    for k in range(len(supply)):
+        for i in range(len(kinds)):
+            kind, type_ = kinds[i], 0
+            for cut in range(type_cuts.shape[1]):
+                type_ += type_cuts[i, cut] < type_scores[k, i]
+            crop = crop_of(farms, kind, type_)
+            terms = terms_of(farms, kind, chosen.price[kind, type_], chosen.quantity[kind, type_])
+            outcome = farm_season(
+                farms, kind, crop, terms, rain[k, i], well_factor[k, i], power_failed[k, i], spell[k, i]
+            )
+            supply[k, i] = area_ha[i] * outcome.supply
+            payment[k, i] = terms.price * supply[k, i]
