@@ -1,0 +1,117 @@
+"""Checks that involve more than one key, or keys and tables together."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from . import limits
+from .errors import InputError, suggest
+from .freight import place_freight
+from .geography import index_of
+from .menus import posted_menus
+from .outlook import affected_by
+from .population import farmer_names
+from .scenario import Scenario
+from .schema import Settings
+from .weather import assumed_weather, true_weather
+
+_MAX_GROWTH = 1e6
+
+
+def problems_between_keys(keys: Settings) -> list[str]:
+    """Keys that are each possible, but not together."""
+    problems = []
+    if any(low >= high for low, high in pairwise(keys.types.offsets)):
+        problems.append(f"types.offsets is {keys.types.offsets}, but it must rise.")
+    if max(map(abs, keys.types.offsets)) > 10:
+        problems.append(f"types.offsets is {keys.types.offsets}, but each must be within 10 standard deviations.")
+    if keys.weather.between_regions > keys.weather.correlation:
+        problems.append(
+            f"weather.between_regions is {keys.weather.between_regions}, but it cannot exceed weather.correlation "
+            f"({keys.weather.correlation}), the correlation within a region."
+        )
+    within = keys.weather.correlation if keys.assumed.correlation is None else keys.assumed.correlation
+    if (keys.assumed.between_regions or 0) > within:
+        problems.append(f"assumed.between_regions cannot exceed the correlation she assumes within a region, {within}.")
+    if keys.farmers.risk_rule == "sd" and keys.farmers.max_profit_sd_per_ha is None:
+        problems.append('farmers.risk_rule is "sd", so farmers.max_profit_sd_per_ha must be set.')
+    if keys.menu.designed and keys.menu.shape == "list":
+        problems.append('menu.designed needs a curve to design on: set menu.shape to "line" or "parabola".')
+    for name, rate in (("demand.growth", keys.demand.growth), ("weather.trend", keys.weather.trend)):
+        if rate > 0 and (keys.seasons - 1) * np.log1p(rate) > np.log(_MAX_GROWTH):
+            problems.append(f"{name} is {rate}, which over {keys.seasons} seasons is more than a millionfold.")
+    for number, event in enumerate(keys.events, 1):
+        if event.kind != "price-spike" and (event.size or 0) > 1:
+            problems.append(f"events.{number}.size is {event.size}, but the share lost must be at most 1.")
+    return problems
+
+
+def problems_with_tables(scenario: Scenario) -> list[str]:
+    """What stops these keys from working on these tables."""
+    problems = [*_size_problems(scenario), *_named_farmer_problems(scenario)]
+    builders: list[Callable[[Scenario], object]] = [true_weather, assumed_weather, posted_menus, place_freight]
+    builders += [lambda s, event=event: affected_by(s, event) for event in scenario.events]
+    for build in builders:
+        try:
+            build(scenario)
+        except InputError as error:
+            problems += error.problems
+    return list(dict.fromkeys(problems))
+
+
+def warnings_of(scenario: Scenario) -> list[str]:
+    """Settings that have no effect, or look like a slip."""
+    tables, weather = scenario.tables, scenario.weather
+    doubts = {
+        "menu.slope is positive, so larger contracts pay more for a tonne.": scenario.menu.slope > 0,
+        'tables.menus is not used: set menu.shape = "list".': tables.menus is not None
+        and scenario.menu.shape != "list",
+        'tables.rain_history is not used: set weather.source = "history" or "replay".': tables.rain_history is not None
+        and weather.source == "normal"
+        and scenario.assumed.source != "history",
+        "weather.correlation is not used: the history or the district matrix gives the correlations.": (
+            weather.correlation > 0 and (weather.source != "normal" or tables.rain_correlation is not None)
+        ),
+    }
+    warnings = [warning for warning, applies in doubts.items() if applies]
+    for region in tables.regions.to_dict("records"):
+        price, name = region["price"], region["region"]
+        for column in ("spot_price", "production_cost"):
+            if region[column] > 0 and not 1 / 8 < region[column] / price < 8:
+                warnings.append(
+                    f"tables.regions, '{name}': {column} is {region[column]:g} but price is {price:g}. "
+                    "Are both per tonne, and in one currency?"
+                )
+    return warnings
+
+
+def _size_problems(scenario: Scenario) -> Iterator[str]:
+    farmers, plants, samples = scenario.farmer_count, len(scenario.tables.plants), scenario.manufacturer.samples
+    if farmers * samples > limits.MAX_SUPPLY_CELLS:
+        yield (
+            f"{farmers:,} farmers × {samples:,} samples would not fit in memory: the limit is "
+            f"{limits.MAX_SUPPLY_CELLS:,}. Set manufacturer.samples to {limits.MAX_SUPPLY_CELLS // farmers} or fewer."
+        )
+    for count, what in ((farmers, "farmers"), (samples, "samples")):
+        if count * plants > limits.MAX_FREIGHT_CELLS:
+            yield (
+                f"{count:,} {what} × {plants:,} plants would not fit in memory: the limit is "
+                f"{limits.MAX_FREIGHT_CELLS:,}. Merge plants, or use fewer {what}."
+            )
+
+
+def _named_farmer_problems(scenario: Scenario) -> Iterator[str]:
+    keys, roster = scenario.manufacturer, scenario.tables.farmers
+    if not (keys.keep or keys.exclude) and (roster is None or not (roster["keep"] & roster["exclude"]).any()):
+        return
+    names = farmer_names(scenario).tolist()
+    masks = []
+    for key, listed in (("keep", keys.keep), ("exclude", keys.exclude)):
+        found = index_of(listed, names)
+        for name in np.array(listed, dtype=object)[found < 0][:10]:
+            yield f"manufacturer.{key}: there is no farmer '{name}'. {suggest(name, names[:10_000])}"
+        mask = np.isin(np.arange(len(names)), found)
+        masks.append(mask if roster is None else mask | roster[key].to_numpy())
+    for both in np.flatnonzero(masks[0] & masks[1])[:10]:
+        yield f"Farmer '{names[both]}' is both to keep and to exclude. Choose one."

@@ -1,0 +1,170 @@
+"""A scenario before it is checked: files laid over the ones they extend, and overrides laid over those."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .errors import InputError, suggest
+from .limits import MAX_SCENARIO_BYTES
+from .reader import ReadOptions
+from .section import UNSET
+from .tables import SPECS
+
+DEFAULT_SCENARIO = "india-potato"
+SAVED_SCENARIO = "scenario.toml"
+_BUILT_IN = Path(__file__).parent / "data"
+_READ_OPTIONS = [option.name for option in fields(ReadOptions)]
+_FRACTION = re.compile(r"([+-]?\d+(?:\.\d+)?)\s*/\s*(\d+(?:\.\d+)?)")
+
+
+@dataclass
+class TableDraft:
+    """Where a table comes from, how to read it, and the cells to change: ``edits[row name][column]``."""
+
+    source: Any = None
+    options: dict[str, Any] = field(default_factory=dict)
+    edits: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+@dataclass
+class Draft:
+    """Nested keys, table sources, and the file that last set each dotted key."""
+
+    keys: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, TableDraft] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+
+    def lay_file(self, name_or_path: str | PathLike[str], folder: Path = Path(), seen: tuple[Path, ...] = ()) -> None:
+        """Lay a built-in scenario or a file, and first what it extends, over this draft."""
+        path = _find(name_or_path, folder, named_in=seen[-1] if seen else None)
+        if path.resolve() in seen:
+            raise InputError(f"{path}: extends itself, through {' and '.join(other.name for other in seen)}.")
+        content = read_toml(path)
+        parent = content.pop("extends", None)
+        if parent is not None:
+            if not isinstance(parent, str):
+                raise InputError(f"{path}: extends is {parent!r}, but must be a scenario's name or file.")
+            self.lay_file(parent, path.parent, (*seen, path.resolve()))
+        name = path.resolve().parent.name if path.name == SAVED_SCENARIO else path.stem
+        self.lay({"name": name, "description": ""} | content, path.parent, origin=str(path))
+
+    def lay(self, values: Mapping[str, Any], folder: Path = Path(), origin: str = "") -> None:
+        """Lay nested or dotted keys over this draft. Table files are looked for in ``folder``."""
+        for name, value in values.items():
+            head, _, rest = str(name).partition(".")
+            if head != "tables":
+                self._set(str(name), value, origin)
+            elif rest:
+                table, _, detail = rest.partition(".")
+                row, _, column = detail.rpartition(".")
+                self._set_table(table, {row: {column: value}} if row else {detail: value} if detail else value, folder)
+            elif isinstance(value, Mapping):
+                self.lay({f"tables.{table}": source for table, source in value.items()}, folder, origin)
+            else:
+                raise InputError(f'tables is {value!r}, but must be a section, as in tables.farmers = "farmers.csv".')
+
+    def _set(self, dotted: str, value: Any, origin: str) -> None:
+        if isinstance(value, Mapping):
+            for name, inner in value.items():
+                self._set(f"{dotted}.{name}", inner, origin)
+            return
+        *parents, last = dotted.split(".")
+        section: Any = self.keys
+        for parent, child in zip(parents, [*parents[1:], last], strict=False):
+            if isinstance(section, list):
+                section = section[int(parent) - 1]
+            elif isinstance(section.get(parent), list) and parent == "events":
+                section[parent] = section = [dict(event) for event in section[parent] if isinstance(event, Mapping)]
+                if not (child.isdecimal() and 1 <= int(child) <= len(section) and len(parents) == 2):
+                    raise InputError(f"{dotted}: write events.N.KEY, with N from 1 to {len(section)}.")
+            else:
+                if not isinstance(section.get(parent), dict):
+                    section[parent] = {}
+                section = section[parent]
+        section[last] = value
+        self.origins[dotted] = origin
+
+    def _set_table(self, name: str, value: Any, folder: Path) -> None:
+        if name not in SPECS:
+            raise InputError(
+                f"Unknown key 'tables.{name}'. {suggest(f'tables.{name}', [f'tables.{t}' for t in SPECS])}"
+            )
+        if value is None or (isinstance(value, str) and value == UNSET):
+            self.tables.pop(name, None)
+        elif isinstance(value, str | PathLike):
+            self.tables[name] = TableDraft(folder / Path(value).expanduser())
+        elif isinstance(value, pd.DataFrame) or (isinstance(value, list) and all(isinstance(r, dict) for r in value)):
+            self.tables[name] = TableDraft(value)
+        elif isinstance(value, Mapping):
+            if "path" in value:
+                self._set_table(name, value["path"], folder)
+            table = self.tables.setdefault(name, TableDraft())
+            for detail, inner in value.items():
+                if isinstance(inner, Mapping):
+                    table.edits.setdefault(detail, {}).update(inner)
+                elif detail in _READ_OPTIONS:
+                    table.options[detail] = inner
+                elif detail != "path":
+                    advice = suggest(detail, ["path", *_READ_OPTIONS])
+                    raise InputError(
+                        f"Unknown key 'tables.{name}.{detail}'. {advice} A cell is tables.{name}.ROW.COLUMN."
+                    )
+        else:
+            raise InputError(f"tables.{name} is {value!r}, but must be a file name or a list of rows.")
+
+
+def built_in_names() -> list[str]:
+    """The scenarios that ship with the package."""
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML, a fraction such as -5/3, or else plain text."""
+    text = text.strip()
+    if (fraction := _FRACTION.fullmatch(text)) and float(fraction[2]):
+        return float(fraction[1]) / float(fraction[2])
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if re.fullmatch(r"[+-]?\.\d+", text):
+        return float(text)
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file's content. A byte-order mark, as Notepad writes one, is understood."""
+    try:
+        if path.stat().st_size > MAX_SCENARIO_BYTES:
+            raise InputError(f"{path}: is over {MAX_SCENARIO_BYTES // 10**6} MB. Keep large tables in their own files.")
+        raw = path.read_bytes()
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: is not UTF-8 text. Save the file as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {error}.") from None
+
+
+def _find(name_or_path: str | PathLike[str], folder: Path, named_in: Path | None) -> Path:
+    if str(name_or_path) in built_in_names():
+        return _BUILT_IN / f"{name_or_path}.toml"
+    path = folder / Path(name_or_path).expanduser()
+    if path.is_dir():
+        path /= SAVED_SCENARIO
+    if path.is_file():
+        return path
+    known = [*built_in_names(), *(str(other) for other in path.parent.glob("*.toml"))]
+    place = f"{named_in}: extends" if named_in else "Scenario"
+    raise InputError(
+        f"{place} '{name_or_path}': there is no such file or built-in scenario. {suggest(str(path), known)}"
+    )

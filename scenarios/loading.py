@@ -1,0 +1,85 @@
+"""Turns a name or a file into a checked ``Scenario``, or reports all that is wrong with it."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from .consistency import problems_between_keys, problems_with_tables, warnings_of
+from .draft import DEFAULT_SCENARIO, Draft, TableDraft
+from .errors import InputError, suggest
+from .linking import link_tables
+from .scenario import Scenario
+from .schema import Event, Settings
+from .section import declared_keys
+
+
+def load_scenario(
+    name_or_path: str | PathLike[str] | Scenario = DEFAULT_SCENARIO, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Load a built-in scenario, a TOML file or a run folder, or vary a loaded scenario.
+
+    ``overrides`` maps dotted keys to values, as in ``{"menu.slope": -1}``. A table may be a DataFrame.
+    Raises ``InputError``, which lists every problem found.
+    """
+    overrides = dict(overrides or {})
+    draft = Draft()
+    if "extends" in overrides:
+        raise InputError("extends cannot be overridden. Name that scenario instead, or set extends in a file.")
+    if isinstance(name_or_path, Scenario):
+        draft.keys = name_or_path.model_dump()
+        draft.tables = {name: TableDraft(frame) for name, frame in name_or_path.tables.given().items()}
+    else:
+        draft.lay_file(name_or_path)
+    draft.lay(overrides)
+
+    settings, problems = _check_keys(draft)
+    if isinstance(name_or_path, Scenario) and not any(key.startswith("tables") for key in overrides):
+        tables, warnings = name_or_path.tables, []
+    else:
+        tables, table_problems, warnings = link_tables(draft.tables)
+        problems += table_problems
+    if settings is None or tables is None:
+        raise InputError(*problems)
+    scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[])
+    problems += problems_with_tables(scenario)
+    if problems:
+        raise InputError(*problems)
+    return scenario.model_copy(update={"warnings": warnings + warnings_of(scenario)})
+
+
+def _check_keys(draft: Draft) -> tuple[Settings | None, list[str]]:
+    try:
+        settings = Settings.model_validate(draft.keys)
+    except ValidationError as error:
+        return None, [_explain(detail, draft.origins) for detail in error.errors()]
+    return settings, problems_between_keys(settings)
+
+
+def _explain(error: ErrorDetails, origins: dict[str, str]) -> str:
+    key = ".".join(str(part + 1) if isinstance(part, int) else part for part in error["loc"])
+    written = key if key in origins else next((name for name in origins if name.startswith(f"{key}.")), key)
+    origin = origins.get(written, origins.get(str(error["loc"][0])))
+    place = f"{origin}: " if origin else ""
+    if error["type"] == "extra_forbidden":
+        return f"{place}Unknown key '{written}'. {_suggest_key(written)}"
+    if error["type"] == "missing":
+        return f"{place}{key} is missing."
+    if error["type"] == "model_type":
+        inner = [name for name, _ in declared_keys(Settings) if name.startswith(f"{key}.")] or list(Event.model_fields)
+        return f"{place}{key} is a section, not a value. Set one of its keys: {', '.join(inner)}."
+    rule = error["msg"].replace("Input should", "it must").replace("a valid integer", "a whole number")
+    rule = rule.replace("a valid boolean", "true or false").replace("a valid ", "a ")
+    return f"{place}{key} is {error['input']!r}, but {rule[0].lower()}{rule[1:]}."
+
+
+def _suggest_key(key: str) -> str:
+    if key.startswith("events."):
+        return suggest(key.rpartition(".")[2], Event.model_fields)
+    known = [name for name, _ in declared_keys(Settings)]
+    same_ending = [name for name in known if name.rpartition(".")[2] == key.rpartition(".")[2]]
+    if len(same_ending) == 1:
+        return f"Did you mean '{same_ending[0]}'?"
+    return suggest(key, same_ending or [*known, "extends"])

@@ -1,0 +1,51 @@
+"""Writes a scenario with every key and table spelt out, so that it needs nothing else to run again."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from .draft import SAVED_SCENARIO
+from .scenario import Scenario
+from .section import UNSET
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+"""A spreadsheet may run text that begins with one of these."""
+_MOST_CSV_ROWS = 10_000
+
+
+def save_scenario(scenario: Scenario, folder: Path) -> None:
+    """Write ``scenario.toml`` in ``folder``, and its tables in ``inputs``."""
+    (folder / "inputs").mkdir(exist_ok=True)
+    files = {}
+    for name, frame in scenario.tables.given().items():
+        used = frame[[column for column in frame if _is_used(frame, column)]]
+        if len(used) <= _MOST_CSV_ROWS and not _has_formula(used):
+            files[name] = {"path": f"inputs/{name}.csv", "encoding": "utf-8", "delimiter": ",", "decimal": "."}
+            used.to_csv(folder / files[name]["path"], index=False, lineterminator="\n")
+        else:
+            files[name] = {"path": f"inputs/{name}.parquet"}
+            used.to_parquet(folder / files[name]["path"], index=False)
+    content = tomli_w.dumps(_without_nulls(scenario.model_dump()) | {"tables": files})
+    (folder / SAVED_SCENARIO).write_text(content, encoding="utf-8", newline="\n")
+
+
+def _is_used(frame: pd.DataFrame, column: Any) -> bool:
+    values = frame[column]
+    if values.dtype == bool:
+        return bool(values.any())
+    return bool((values.notna() & (values != "")).any())
+
+
+def _has_formula(frame: pd.DataFrame) -> bool:
+    texts = (frame[column] for column in frame if pd.api.types.is_string_dtype(frame[column]))
+    return any(text.str.startswith(FORMULA_STARTS).any() for text in texts)
+
+
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_nulls(inner) for name, inner in value.items()}
+    if isinstance(value, list):
+        return [_without_nulls(inner) for inner in value]
+    return UNSET if value is None else value

@@ -1,0 +1,19 @@
+"""A checked scenario: its keys and its tables."""
+
+from pydantic import Field, InstanceOf
+
+from .schema import Settings
+from .tables import Tables
+
+
+class Scenario(Settings):
+    """Everything a run needs. Get one from ``load_scenario``; keys are attributes, as in ``scenario.menu.slope``."""
+
+    tables: InstanceOf[Tables] = Field(exclude=True)
+    warnings: list[str] = Field(default=[], exclude=True)
+    """Things that look wrong but may be meant."""
+
+    @property
+    def farmer_count(self) -> int:
+        """How many farmers are available, drawn or on the roster."""
+        return self.population.farmers if self.tables.farmers is None else len(self.tables.farmers)

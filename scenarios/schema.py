@@ -1,0 +1,254 @@
+"""Every scenario key, with its default, unit and meaning. "Money" is the scenario's currency."""
+
+from typing import Literal
+
+from .design_keys import DesignKeys
+from .limits import MAX_CONTRACTS, MAX_FARMERS, MAX_SAMPLES, MAX_SEASONS, MAX_TYPES
+from .section import Section, key
+
+Method = Literal["auto", "decomposition", "milp", "greedy-add", "greedy-add-scenarios", "greedy-drop", "cheapest-first"]
+_HUGE = 1e12
+
+
+class PopulationKeys(Section):
+    """Farmers drawn at random (Appendix D.1). A roster in `tables.farmers` replaces them."""
+
+    farmers: int = key(100, "", "How many farmers are available.", ge=1, le=MAX_FARMERS)
+    jitter: float = key(0.1, "share", "Each district's share of farmers varies by up to this much.", ge=0, lt=1)
+    redraw: bool = key(True, "", "Each replication has its own population. Otherwise all share the first.")
+
+
+class TypeKeys(Section):
+    """A farmer's private type: his yield per hectare with ideal water, alpha (Appendix D.2)."""
+
+    offsets: list[float] = key(
+        [-2.0, -1.0, 0.0, 1.0, 2.0],
+        "standard deviations",
+        "The possible types, rising, around `alpha_mean`. Each has the normal probability of being the nearest.",
+        min_length=1,
+        max_length=MAX_TYPES,
+    )
+    spread: float = key(1.0, "factor", "Multiplies `alpha_sd`. At 0 nothing is private.", ge=0, le=100)
+    correlation: float = key(0.0, "", "Between the types of two farmers in one region.", ge=0, le=1)
+
+
+class YieldKeys(Section):
+    """How water becomes harvest (section 4)."""
+
+    structure: Literal["deficit", "deficit-excess", "plateau", "exponential", "daily-deficit"] = key(
+        "deficit", "", "Equations (10), (11), (12), (13) and (14)."
+    )
+    deficit_slope: float = key(0.001, "t/m³", "Harvest lost for each m³ of water short of the ideal.", ge=0, le=1)
+    excess_slope: float = key(0.0005, "t/m³", "Harvest lost for each m³ too much, in (11) and (12).", ge=0, le=1)
+    plateau: float = key(0.25, "share", "In (12), water up to this far above the ideal does no harm.", ge=0, le=100)
+    saturation: float = key(3.0, "", "In (13), beta times the ideal water. At 3, ideal water gives 95%.", gt=0, le=100)
+
+
+class WeatherKeys(Section):
+    """The season's rain."""
+
+    source: Literal["normal", "history", "replay"] = key(
+        "normal",
+        "",
+        "Normal rain; years drawn at random from `tables.rain_history`; or those years played in order.",
+    )
+    start_year: int | None = key(None, "", "The first year of a replay. Unset: the earliest.")
+    volatility: float = key(1.0, "factor", "Multiplies rainfall's standard deviation.", ge=0, le=100)
+    level: float = key(1.0, "factor", "Multiplies all rainfall.", ge=0, le=100)
+    correlation: float = key(0.0, "", "Between the rain of two farms in one region.", ge=0, le=1)
+    between_regions: float = key(0.0, "", "Between farms in two regions; at most `weather.correlation`.", ge=0, le=1)
+    trend: float = key(0.0, "share a season", "Change in rainfall, compounded.", ge=-1, le=1)
+    days: int = key(90, "days", "Length of the season in (14).", ge=1, le=730)
+    wet_after_dry: float = key(0.3, "probability", "In (14), that a dry day is followed by rain.", gt=0, le=1)
+    wet_after_wet: float = key(0.7, "probability", "In (14), that a wet day is followed by rain.", ge=0, le=1)
+    storm_shape: float = key(0.8, "", "In (14), the gamma shape of a wet day's rain.", ge=0.05, le=1e6)
+
+
+class AssumedKeys(Section):
+    """What the manufacturer assumes, where it differs from the truth. An unset key means that she is right."""
+
+    source: Literal["normal", "history"] | None = key(None, "", "Her `weather.source`.")
+    volatility: float | None = key(None, "factor", "Her `weather.volatility`.", ge=0, le=100)
+    correlation: float | None = key(
+        None, "", "Her `weather.correlation`. If set, she uses normal rain and no district matrix.", ge=0, le=1
+    )
+    between_regions: float | None = key(None, "", "Her `weather.between_regions`.", ge=0, le=1)
+    type_correlation: float | None = key(None, "", "Her `types.correlation`.", ge=0, le=1)
+
+
+class IrrigationKeys(Section):
+    """Wells and pumps."""
+
+    well_share: float = key(0.25, "share of rain", "What a well holds.", ge=0, le=100)
+    well_basis: Literal["season-rain", "mean-rain"] = key(
+        "season-rain", "", "Whether that is a share of the season's own rain, or of the district's mean."
+    )
+    well_cv: float = key(0.0, "", "Coefficient of variation of a further, lognormal, factor on capacity.", ge=0, le=2)
+    electric_cost: float = key(0.0, "money/m³", "Cost of pumping with electricity.", ge=0, le=_HUGE)
+    diesel_factor: float = key(4.0, "factor", "Diesel's cost over electricity's.", ge=0, le=1e6)
+    power_failure: float = key(0.0, "probability", "That a farm must pump with diesel this season.", ge=0, le=1)
+
+
+class FarmerKeys(Section):
+    """How a farmer weighs a contract, (16)-(18)."""
+
+    excess_value: Literal["cost", "floor", "expected"] = key(
+        "floor", "", "What he counts on for harvest beyond the contract: its cost, `spot_floor` or `spot_price`."
+    )
+    risk_rule: Literal["none", "probability", "sd"] = key(
+        "none", "", "No risk bound; the chance of low profit, (18); or profit's standard deviation."
+    )
+    min_profit_per_ha: float = key(0.0, "money/ha", "The low profit that he fears.", ge=-_HUGE, le=_HUGE)
+    risk_tolerance: float = key(0.1, "probability", "The chance of that low profit that he accepts.", ge=0, le=1)
+    max_profit_sd_per_ha: float | None = key(None, "money/ha", "The bound of the `sd` rule.", ge=0)
+    min_expected_profit_per_ha: float = key(0.0, "money/ha", "He takes no contract that promises less.")
+    outside_option: bool = key(False, "", "He also takes no contract that promises less than having none.")
+    cost_factor: float = key(1.0, "factor", "Multiplies production costs.", ge=0, le=100)
+
+
+class MenuKeys(Section):
+    """Contracts on a curve through a region's `price` and `quantity_t_ha` (Appendix D.3)."""
+
+    shape: Literal["line", "parabola", "list"] = key("line", "", "The curve, or the list in `tables.menus`.")
+    options: int = key(5, "", "Contracts on a menu, equally spaced.", ge=1, le=MAX_CONTRACTS)
+    slope: float = key(
+        -1.0, "money/t for each t", "Slope at the midpoint, times the size class's `slope_factor`.", ge=-_HUGE, le=_HUGE
+    )
+    span: float = key(0.3, "share of the midpoint", "From the midpoint to the largest contract.", ge=0, lt=1)
+    span_t: float | None = key(None, "t", "The same in tonnes. If set, it replaces `menu.span`.", ge=0)
+    bend: float = key(
+        0.5, "", "A parabola's price is `price + slope × d × (1 + bend × d / span)`, `d` t from the midpoint."
+    )
+    price_level: float = key(1.0, "factor", "Multiplies the midpoint's price, or a list's prices.", gt=0, le=100)
+    designed: bool = key(False, "", "Offer the contracts that menu design picks on the curve.")
+
+
+class SpotKeys(Section):
+    """Spot prices: lognormal, and independent between regions but for the rain."""
+
+    level: float = key(1.0, "factor", "Multiplies `spot_price` and `spot_floor`.", ge=0, le=100)
+    cv: float = key(0.3, "", "Coefficient of variation, for regions with no `spot_cv`.", ge=0, le=10)
+    rain_correlation: float = key(0.0, "", "Between the price's logarithm and total rain.", ge=-1, le=1)
+
+
+class DemandKeys(Section):
+    """The plants' demands: normal, independent and clipped at zero (Appendix D.4)."""
+
+    level: float = key(
+        0.65, "share", "Mean demand, over what all farmers would supply at their menus' midpoints.", ge=0, le=1000
+    )
+    total_t: float | None = key(
+        None, "t", "Mean demand. If set, it replaces `demand.level` and rescales plants' `demand_t`.", ge=0, le=_HUGE
+    )
+    cv: float = key(0.15, "", "Coefficient of variation at each plant.", ge=0, le=10)
+    growth: float = key(0.0, "share a season", "Change in demand, compounded.", ge=-1, le=1)
+
+
+class FreightKeys(Section):
+    """Freight comes from `tables.freight`, then from `tables.roads`, then from coordinates."""
+
+    per_t_km: float = key(0.05, "money/t/km", "The rate on a road.", ge=0, le=_HUGE)
+    detour: float = key(1.3, "factor", "Road distance over great-circle distance.", ge=1, le=100)
+
+
+class EmergencyKeys(Section):
+    """The price of a tonne that the farmers did not supply."""
+
+    freight_multiple: float = key(
+        10.0, "factor", "The price is this times the dearest freight, plus the mean spot price, (39).", ge=0, le=1e6
+    )
+    price: float | None = key(None, "money/t", "If set, it replaces that sum.", ge=0, le=_HUGE)
+    tied_to_rain: bool = key(False, "", "The price moves with total rain by `spot.rain_correlation`, (40).")
+
+
+class ManufacturerKeys(Section):
+    """Farmer selection (sections 3 and 6), and how it is repeated."""
+
+    coverage: float | None = key(
+        0.95, "probability", "That supply covers demand, (2). Unset: no such constraint.", gt=0, lt=1
+    )
+    coverage_rule: Literal["normal", "samples"] = key(
+        "normal", "", "Enforce it by the normal approximation, (6) and (47), or on the simulated seasons."
+    )
+    method: Method = key("auto", "", "How farmers are selected.")
+    solver: str | None = key(None, "", "PuLP's name of the solver for `milp`. Unset: HiGHS.")
+    gap: float = key(5e-4, "share", "Stop once the plan is proven this close to the best.", ge=0, le=1)
+    time_limit: float | None = key(None, "s", "Stop with the best plan so far. Results then vary by machine.", gt=0)
+    samples: int = key(1000, "", "Simulated seasons to plan on.", ge=1, le=MAX_SAMPLES)
+    check_samples: int | None = key(
+        None, "", "Fresh seasons to try a plan on. Unset: 1,000, or fewer past 20,000 farmers.", ge=2, le=MAX_SAMPLES
+    )
+    fixed_cost: float = key(0.0, "money", "For each selected farmer, each season (Appendix K.2).", ge=0, le=_HUGE)
+    salvage_price: float = key(0.0, "money/t", "What she gets for her surplus (Appendix K.1).", ge=0, le=_HUGE)
+    keep: list[str] = key([], "", "Farmers who must be selected.")
+    exclude: list[str] = key([], "", "Farmers who must be left out.")
+    replanning: Literal["every-season", "keep", "add-only"] = key(
+        "every-season", "", "Plan afresh (without news, the pool stays the same), keep the first pool, or only add."
+    )
+    signing_cost: float = key(0.0, "money", "For each farmer who was not in last season's pool.", ge=0, le=_HUGE)
+    learning: bool = key(False, "", "She updates her beliefs from choices and deliveries.")
+    learning_noise: float = key(0.05, "probability", "She allows that an observation says nothing.", gt=0, le=1)
+    foresees_trends: bool = key(
+        True, "", "She foresees `demand.growth` and `weather.trend`. Otherwise she plans for last season's levels."
+    )
+    if_infeasible: Literal["stop", "play-on"] = key(
+        "stop", "", "When the first season has no feasible plan. Later seasons always play on."
+    )
+
+
+class SideSellingKeys(Section):
+    """Selling contracted harvest on the spot market."""
+
+    enabled: bool = key(False, "", "Farmers may side-sell.")
+    share: float = key(0.3, "share", "Of the tonnes due, what a side-seller diverts.", ge=0, le=1)
+    detection: float = key(0.2, "probability", "That he is caught, fined his gain and banned.", ge=0, le=1)
+    ban_seasons: int = key(2, "seasons", "Length of the ban.", ge=0, le=MAX_SEASONS)
+
+
+class ExitKeys(Section):
+    """Leaving farming."""
+
+    enabled: bool = key(False, "", "A farmer leaves for good when his savings fall below zero.")
+    savings_per_ha: float = key(0.0, "money/ha", "Savings at the start.", ge=0, le=_HUGE)
+    living_cost_per_ha: float = key(0.0, "money/ha", "What he lives on each season.", ge=0, le=_HUGE)
+
+
+class Event(Section):
+    """A scripted event, written as an `[[events]]` entry."""
+
+    kind: Literal["drought", "price-spike", "plant-closed"] = key(..., "", "What happens.")
+    season: int = key(..., "", "The first season affected; seasons count from 1.", ge=1)
+    duration: int = key(1, "seasons", "How long it lasts.", ge=1)
+    place: str | None = key(None, "", "The region (for a drought, or district) or plant. Unset: all of them.")
+    size: float | None = key(
+        None, "share", "Rain lost, price gained or demand lost. Unset: 0.5, 0.5 and 1.", ge=0, le=100
+    )
+    foreseen: bool = key(False, "", "The manufacturer and the farmers know of it before they contract.")
+
+
+class Settings(Section):
+    """The keys at the top of a file."""
+
+    name: str = key("scenario", "", "A label. A file that sets none is named after itself.")
+    description: str = key("", "", "A label.")
+    currency: str = key("$", "", "A label for money. Nothing is converted.", max_length=12)
+    seasons: int = key(10, "", "How many seasons are played.", ge=1, le=MAX_SEASONS)
+    seed: int = key(0, "", "The same seed gives the same run.", ge=0, lt=2**63)
+    replication: int = key(0, "", "Which of the seed's independent runs this is.", ge=0, lt=2**32)
+    population: PopulationKeys = PopulationKeys()
+    types: TypeKeys = TypeKeys()
+    yields: YieldKeys = YieldKeys()
+    weather: WeatherKeys = WeatherKeys()
+    assumed: AssumedKeys = AssumedKeys()
+    irrigation: IrrigationKeys = IrrigationKeys()
+    farmers: FarmerKeys = FarmerKeys()
+    menu: MenuKeys = MenuKeys()
+    design: DesignKeys = DesignKeys()
+    spot: SpotKeys = SpotKeys()
+    demand: DemandKeys = DemandKeys()
+    freight: FreightKeys = FreightKeys()
+    emergency: EmergencyKeys = EmergencyKeys()
+    manufacturer: ManufacturerKeys = ManufacturerKeys()
+    side_selling: SideSellingKeys = SideSellingKeys()
+    exit: ExitKeys = ExitKeys()
+    events: list[Event] = key([], "", "Scripted events.")

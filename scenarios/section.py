@@ -1,0 +1,54 @@
+"""How a scenario key is declared. The docs' reference page is rendered from these declarations."""
+
+from collections.abc import Iterator
+from types import NoneType
+from typing import Any, get_args, get_origin
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+UNSET = "none"
+"""TOML has no null, so this word unsets an optional key."""
+
+
+def key(default: Any, unit: str, meaning: str, **limits: Any) -> Any:
+    """Declare a key: its default, unit and meaning, and pydantic's ``ge``, ``gt``, ``le`` and ``lt``."""
+    return Field(default, description=meaning, json_schema_extra={"unit": unit}, **limits)
+
+
+class Section(BaseModel):
+    """A group of keys. It is frozen, and refuses unknown keys, NaN, and text where a number belongs."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _accept_harmless_spellings(cls, value: Any, info: ValidationInfo) -> Any:
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        allowed = (annotation, *get_args(annotation))
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
+        if isinstance(value, str) and value == UNSET and NoneType in allowed:
+            return None
+        if isinstance(value, tuple):
+            value = list(value)
+        if annotation == list[str]:
+            items = value if isinstance(value, list) else [part.strip() for part in str(value).split(",")]
+            return [str(item) for item in items if item != ""]
+        if get_origin(annotation) is list or isinstance(value, bool):
+            return value
+        if str in allowed and isinstance(value, int | float):
+            return str(value)
+        if int in allowed and isinstance(value, float) and value.is_integer():
+            return int(value)
+        return value
+
+
+def declared_keys(section: type[Section], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """Every key below ``section``, by its dotted name."""
+    for name, field in section.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            yield from declared_keys(field.annotation, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", field
