@@ -1,0 +1,127 @@
+"""One farmer, as a Mesa agent. Subclass ``Farmer`` and override a decision to try another rule."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from ..solvers.choice import choose
+from ..solvers.farms import Conditions, Contracts, irrigate
+from ..solvers.side_selling import tonnes_to_divert
+
+if TYPE_CHECKING:
+    from .farmers import Farmers
+
+
+@dataclass(frozen=True)
+class Option:
+    """A contract on a farmer's menu, and what he expects of it on his whole farm."""
+
+    number: int
+    price: float
+    quantity_t: float
+    expected_profit: float
+    profit_sd: float
+    risk: float
+    """The chance that profit falls below his minimum."""
+    acceptable: bool
+    """It passes his bounds on risk and on expected profit."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """What a farmer knows when he irrigates."""
+
+    rain_mm: float
+    well_m3: float
+    cost_per_m3: float
+
+
+@dataclass(frozen=True)
+class Temptation:
+    """What a contracted farmer knows when he sells."""
+
+    due_t: float
+    contract_price: float
+    spot_price: float
+    contract_worth: float
+    """The expected profit that a season under contract adds."""
+
+
+class Farmer(mesa.Agent):
+    """A view of one row of the farmers' shared columns, and his three decisions.
+
+    The standard decisions are computed for all farmers at once. One that a subclass overrides is called farmer by
+    farmer, and ``super()`` gives the standard answer.
+    """
+
+    def __init__(self, model: mesa.Model, farmers: "Farmers", row: int) -> None:
+        super().__init__(model)
+        self._farmers, self._row = farmers, row
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r}, {self.district}, {self.area_ha:g} ha)"
+
+    def choose_contract(self, menu: Sequence[Option]) -> Option | None:
+        """The acceptable contract with the highest expected profit, (16)-(18). None declines them all."""
+        profits, acceptable = [option.expected_profit for option in menu], [option.acceptable for option in menu]
+        number = int(choose(np.array(profits), np.array(acceptable)))
+        return menu[number - 1] if number else None
+
+    def irrigate(self, field: Field) -> float:
+        """The m³ to pump, from 0 to ``field.well_m3``: the amount that maximises this season's profit, (15)."""
+        farmers, rows = self._farmers, slice(self._row, self._row + 1)
+        contract = Contracts(farmers.choices.price[rows], farmers.choices.quantity_t_ha[rows])
+        conditions = Conditions(*(values[rows] for values in farmers.conditions))
+        kind = farmers.view.population.kind[rows]
+        per_ha = irrigate(farmers.responses.farms, kind, farmers.types[rows], contract, conditions)
+        return float(per_ha[0] * self.area_ha)
+
+    def side_sell(self, temptation: Temptation) -> float:
+        """The tonnes to divert, from 0 to ``temptation.due_t``. Asked only when ``side_selling.enabled`` is on."""
+        keys = self._farmers.view.scenario.side_selling
+        premium = np.array(temptation.spot_price - temptation.contract_price)
+        due_t, worth = np.array(temptation.due_t), np.array(temptation.contract_worth)
+        return float(tonnes_to_divert(due_t, premium, worth, keys.share, keys.detection, keys.ban_seasons))
+
+    @property
+    def name(self) -> str:
+        return str(self._farmers.view.population.names[self._row])
+
+    @property
+    def district(self) -> str:
+        return self._farmers.district_names[self._farmers.view.population.district[self._row]]
+
+    @property
+    def region(self) -> str:
+        return self._farmers.region_names[self._farmers.view.population.region[self._row]]
+
+    @property
+    def area_ha(self) -> float:
+        return float(self._farmers.view.population.area_ha[self._row])
+
+    @property
+    def alpha(self) -> float:
+        """His private type: yield with ideal water, in t/ha."""
+        return float(self._farmers.alpha[self._row])
+
+    @property
+    def contract(self) -> Option | None:
+        """The contract that he signed in the latest season."""
+        number = self._farmers.choices.number[self._row]
+        return self._farmers.menu_of(self._row)[number - 1] if number else None
+
+    @property
+    def profit(self) -> float:
+        """His profit in the latest season."""
+        return float(self._farmers.profit[self._row])
+
+    @property
+    def savings(self) -> float:
+        return float(self._farmers.savings[self._row])
+
+    @property
+    def has_left(self) -> bool:
+        return not self._farmers.farming[self._row]

@@ -1,0 +1,156 @@
+"""Each farmer's supply as the manufacturer sees it: a mixture of his types' best responses, (33)-(36)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..scenarios.farmer_types import draw_scores, score_cuts
+from ..scenarios.geography import district_regions
+from ..scenarios.streams import Streams
+from ..scenarios.weather import Weather
+from ..solvers.covariance import Dependence, supply_factors
+from ..solvers.farms import Conditions, Contracts, Farms, sample_supply
+from ..solvers.threads import in_parallel
+from .responses import Responses
+from .view import PublicView
+
+_BLOCK_CELLS = 100_000
+_MOST_DOUBLE_CELLS = 50_000_000
+_MOST_REMEMBERED_FARMERS = 20_000
+
+
+@dataclass(frozen=True)
+class FarmSamples:
+    """Simulated seasons, if every farmer were selected."""
+
+    supply: np.ndarray
+    """(samples, farmers) tonnes."""
+    payment: np.ndarray | None
+    """(samples, farmers), if asked for."""
+    wetness: np.ndarray
+    """(samples,): total rain, standardised."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Expectations over weather and types, for whole farms."""
+
+    view: PublicView
+    responses: Responses
+    beliefs: np.ndarray
+    """(farmers, types)"""
+    type_correlation: float
+
+    def expected(self, per_ha: np.ndarray, power: int = 1) -> np.ndarray:
+        """The expectation (farmers,) of a quantity given as (kinds, types) per hectare, or per hectare squared."""
+        population = self.view.population
+        return population.area_ha**power * np.einsum("it,it->i", self.beliefs, per_ha[population.kind])
+
+    def mean(self, prospect: str) -> np.ndarray:
+        """The expected ``profit``, ``harvest``, ``supply`` or ``irrigation`` of each farmer, if selected."""
+        return self.expected(self.responses.when_chosen(getattr(self.responses.prospects, prospect)))
+
+    def variance(self, prospect: str) -> np.ndarray:
+        """The variance of his ``profit``, ``harvest`` or ``supply``, over weather and types together."""
+        prospects, when_chosen = self.responses.prospects, self.responses.when_chosen
+        square = when_chosen(getattr(prospects, prospect)) ** 2 + when_chosen(getattr(prospects, f"{prospect}_sd")) ** 2
+        return np.maximum(self.expected(square, power=2) - self.mean(prospect) ** 2, 0.0)
+
+    def payment(self) -> np.ndarray:
+        """The expected payment to each farmer, v in (1)."""
+        responses = self.responses
+        return self.expected(responses.chosen.price * responses.when_chosen(responses.prospects.supply))
+
+    def choice_shares(self, selected: np.ndarray) -> np.ndarray:
+        """The expected shares of these farmers who decline, take contract 1, take contract 2 and so on."""
+        choice = self.responses.choice[self.view.population.kind[selected]]
+        counts = np.bincount(choice.ravel(), self.beliefs[selected].ravel(), self.responses.contracts.price.shape[1])
+        return counts / max(len(choice), 1)
+
+    def factors(self) -> np.ndarray | None:
+        """The common factors of supply in (47), or None if supplies are independent."""
+        view, responses = self.view, self.responses
+        weather, population = responses.weather, view.population
+        years = 0 if weather.history is None else len(weather.years)
+        dependence = Dependence(weather.loadings, years, district_regions(view.scenario), self.type_correlation)
+        if dependence.is_independent:
+            return None
+        farmers = (population.kind, population.area_ha, self.beliefs, self.variance("supply"))
+        return view.memo.call(
+            supply_factors, responses.farms, responses.chosen, responses.chances, dependence, *farmers
+        )
+
+    def sample(self, streams: Streams, samples: int, *, with_payment: bool = False) -> FarmSamples:
+        """Draw seasons of weather and types, and let every farmer respond to them."""
+        return self.sampler().sample(streams, samples, with_payment=with_payment)
+
+    def sampler(self) -> "Sampler":
+        """The same, for a caller who draws many batches."""
+        population, responses = self.view.population, self.responses
+        laws = _Laws(
+            responses.weather,
+            responses.farms,
+            responses.chosen,
+            population.kind,
+            population.district,
+            population.region,
+            len(self.view.scenario.tables.regions),
+            population.area_ha,
+            score_cuts(self.beliefs),
+            self.type_correlation,
+        )
+        return Sampler(self.view, laws)
+
+
+@dataclass(frozen=True)
+class _Laws:
+    """All that a sample of supply depends on, so that policies which agree on it share their samples."""
+
+    weather: Weather
+    farms: Farms
+    chosen: Contracts
+    kind: np.ndarray
+    district: np.ndarray
+    region: np.ndarray
+    regions: int
+    area_ha: np.ndarray
+    type_cuts: np.ndarray
+    type_correlation: float
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws ``FarmSamples``."""
+
+    view: PublicView
+    laws: _Laws
+
+    def sample(self, streams: Streams, samples: int, *, with_payment: bool = False) -> FarmSamples:
+        """The first ``samples`` seasons of these streams."""
+        if len(self.laws.kind) > _MOST_REMEMBERED_FARMERS:
+            return sample_farms(self.laws, streams, samples, with_payment)
+        return self.view.memo.call(sample_farms, self.laws, streams, samples, with_payment)
+
+
+def sample_farms(laws: _Laws, streams: Streams, samples: int, with_payment: bool) -> FarmSamples:
+    """Draw in blocks that fit the processor's cache, on all cores. Large tables are single precision."""
+    shape = (samples, len(laws.kind))
+    supply = np.empty(shape, dtype=np.float32 if samples * shape[1] > _MOST_DOUBLE_CELLS else float)
+    payment, wetness = np.empty_like(supply) if with_payment else None, np.empty(samples)
+    step = max(_BLOCK_CELLS // shape[1], 1)
+
+    def fill(first_block: int, last_block: int) -> None:
+        for block in range(first_block, last_block):
+            rows, own = slice(block * step, (block + 1) * step), replace(streams, block=block)
+            sky = laws.weather.draw(own, laws.district, laws.area_ha, len(wetness[rows]))
+            scores = draw_scores(own, laws.region, laws.regions, laws.type_correlation, len(sky.rain))
+            conditions = Conditions(sky.rain, sky.well_factor, sky.power_failed, sky.spell)
+            supply[rows], paid = sample_supply(
+                laws.farms, laws.kind, laws.area_ha, laws.chosen, laws.type_cuts, scores, conditions
+            )
+            wetness[rows] = sky.wetness
+            if payment is not None:
+                payment[rows] = paid
+
+    in_parallel(fill, -(-samples // step), 4 * _BLOCK_CELLS)
+    return FarmSamples(supply, payment, wetness)

@@ -1,0 +1,65 @@
+"""Remembers the results of pure functions, so that work shared by two seasons or two policies is done once."""
+
+import hashlib
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Iterator
+from dataclasses import is_dataclass
+from threading import Lock
+from typing import Any, TypeVar
+
+import numpy as np
+
+Result = TypeVar("Result")
+
+
+class Memo:
+    """Results by the content of their arguments. The least recently used go first, but the latest always stays.
+
+    Arguments and results are arrays, numbers and text, or tuples and dataclasses of them. Results are shared, so
+    callers must not change them.
+    """
+
+    def __init__(self, megabytes: float = 128) -> None:
+        self.computed: Counter[str] = Counter()
+        self.reused: Counter[str] = Counter()
+        self._room = megabytes * 1e6
+        self._results: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
+        self._lock = Lock()
+
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """``function(*arguments)``, or its remembered result."""
+        digest = hashlib.sha256(f"{function.__module__}.{function.__qualname__}".encode())
+        for leaf in _leaves(arguments):
+            if isinstance(leaf, np.ndarray):
+                digest.update(f"{leaf.dtype.str}{leaf.shape}".encode())
+                digest.update(np.ascontiguousarray(leaf).data)
+            else:
+                digest.update(f"{leaf!r},".encode())
+        key = digest.digest()
+        with self._lock:
+            if key in self._results:
+                self.reused[function.__name__] += 1
+                self._results.move_to_end(key)
+                return self._results[key][0]
+        result = function(*arguments)
+        size = 1000 + sum(leaf.nbytes for leaf in _leaves(result) if isinstance(leaf, np.ndarray))
+        with self._lock:
+            self.computed[function.__name__] += 1
+            if key not in self._results:
+                self._results[key] = (result, size)
+                self._room -= size
+            while self._room < 0 and len(self._results) > 1:
+                self._room += self._results.popitem(last=False)[1][1]
+        return result
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if is_dataclass(value):
+        value = tuple(vars(value).values())
+    if isinstance(value, tuple):
+        for inner in value:
+            yield from _leaves(inner)
+    elif value is None or isinstance(value, np.ndarray | np.generic | int | float | str | range):
+        yield value
+    else:
+        raise TypeError(f"A memo cannot tell two values of type {type(value).__name__} apart.")

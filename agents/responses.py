@@ -1,0 +1,57 @@
+"""Every type's best response to the menus. Farmers use it to choose, and the manufacturer to anticipate them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..scenarios.menus import Menus
+from ..scenarios.outlook import Outlook
+from ..scenarios.weather import Weather
+from ..solvers.choice import Objection, choose, objections
+from ..solvers.farms import Contracts, Farms
+from ..solvers.prospects import Chances, Prospects, assess
+from .view import PublicView, chances_of
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Per hectare. Contracts are numbered from 1 by rising quantity, and number 0 is having none."""
+
+    weather: Weather
+    farms: Farms
+    chances: Chances
+    contracts: Contracts
+    """(kinds, contracts + 1)"""
+    prospects: Prospects
+    """(kinds, types, contracts + 1)"""
+    objection: np.ndarray
+    """(kinds, types, contracts + 1)"""
+    choice: np.ndarray
+    """(kinds, types)"""
+
+    def when_chosen(self, values: np.ndarray) -> np.ndarray:
+        """One of the prospects under each type's own choice, (kinds, types)."""
+        return np.take_along_axis(values, self.choice[..., None], axis=2)[..., 0]
+
+    @property
+    def chosen(self) -> Contracts:
+        """The contract that each type takes, (kinds, types)."""
+        return Contracts(*(np.take_along_axis(values, self.choice, axis=1) for values in self.contracts))
+
+
+def best_responses(view: PublicView, menus: Menus, outlook: Outlook, weather: Weather) -> Responses:
+    """What each kind and type of farmer would do, if he expected this outlook and this usual weather."""
+    kinds, keys = view.population.kinds, view.scenario.farmers
+    weather = weather.scaled(outlook.rain)
+    farms, chances = view.farms(outlook), chances_of(weather)
+    offered = (values[kinds.district, kinds.size_class] for values in (menus.price, menus.quantity_t_ha))
+    contracts = Contracts(*(np.pad(values, ((0, 0), (1, 0))) for values in offered))
+    prospects = view.memo.call(assess, farms, contracts, chances)
+    least_profit = np.array(keys.min_expected_profit_per_ha)
+    if keys.outside_option:
+        least_profit = np.maximum(least_profit, prospects.profit[..., :1])
+    risk_tolerance, max_sd = kinds.risk_tolerance[:, None, None], kinds.max_profit_sd_per_ha[:, None, None]
+    objection = objections(prospects, risk_tolerance, max_sd, least_profit)
+    objection[..., 0] = Objection.NONE
+    choice = choose(prospects.profit[..., 1:], objection[..., 1:] == Objection.NONE)
+    return Responses(weather, farms, chances, contracts, prospects, objection, choice)

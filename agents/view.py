@@ -1,0 +1,110 @@
+"""What everyone knows. The manufacturer works from this alone: no farmer's type is in it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..scenarios import InputError, Scenario
+from ..scenarios.farmer_types import alpha_levels, prior
+from ..scenarios.freight import farmer_freight
+from ..scenarios.geography import M3_PER_HA_PER_MM, numbers
+from ..scenarios.limits import MAX_PROSPECTS
+from ..scenarios.markets import Markets, make_markets
+from ..scenarios.outlook import Outlook
+from ..scenarios.population import Population, make_population
+from ..scenarios.weather import Weather, rain_spells
+from ..solvers.covariance import normal_nodes
+from ..solvers.farms import Farms
+from ..solvers.prospects import Chances
+from ..solvers.yields import DEFICIT_EXCESS, EXPONENTIAL, PLATEAU, STRUCTURES
+from .memo import Memo
+
+_RAIN_NODES = 1024
+_WELL_NODES = 11
+
+
+@dataclass(frozen=True)
+class PublicView:
+    """The scenario, its farmers' visible traits, and freight."""
+
+    scenario: Scenario
+    population: Population
+    freight: np.ndarray
+    """(farmers, plants) per tonne."""
+    dearest_freight: float
+    memo: Memo
+
+    @classmethod
+    def of(cls, scenario: Scenario, memo: Memo | None = None) -> "PublicView":
+        """Build the scenario's population. Raises ``InputError`` if it cannot be planned for."""
+        population = make_population(scenario)
+        kinds, types = len(population.kinds.district), len(scenario.types.offsets)
+        if kinds * types * scenario.menu.options > MAX_PROSPECTS:
+            raise InputError(
+                f"{kinds:,} kinds of farm × {types} types × {scenario.menu.options} contracts would not fit in memory: "
+                f"the limit is {MAX_PROSPECTS:,}. Offer fewer contracts, or round the roster's costs and yields."
+            )
+        freight = farmer_freight(scenario, population)
+        return cls(scenario, population, freight, float(freight.max()), memo or Memo())
+
+    def prior_beliefs(self) -> np.ndarray:
+        """The chance of each type before anything is observed, (farmers, types)."""
+        return np.tile(prior(self.scenario), (len(self.population), 1))
+
+    def markets(self, outlook: Outlook) -> Markets:
+        """Demand and prices under an outlook."""
+        return make_markets(self.scenario, self.population, self.dearest_freight, outlook)
+
+    def farms(self, outlook: Outlook) -> Farms:
+        """The kinds of farm, with excess harvest valued under this outlook."""
+        scenario, kinds = self.scenario, self.population.kinds
+        keys, wells, districts = scenario.yields, scenario.irrigation, scenario.tables.districts
+        structure = STRUCTURES[keys.structure]
+        ideal = M3_PER_HA_PER_MM * numbers(districts, "ideal_water_mm")[kinds.district]
+        mean_rain = M3_PER_HA_PER_MM * numbers(districts, "rain_mean_mm")[kinds.district]
+        seasonal = wells.well_basis == "season-rain"
+        return Farms(
+            structure=structure,
+            alpha=alpha_levels(scenario, self.population),
+            district=kinds.district,
+            ideal_water=ideal,
+            flood_water=ideal * {DEFICIT_EXCESS: 1.0, PLATEAU: 1 + keys.plateau}.get(structure, np.inf),
+            slope=keys.saturation / ideal if structure == EXPONENTIAL else np.full(len(ideal), keys.deficit_slope),
+            excess_slope=keys.excess_slope,
+            production_cost=kinds.production_cost,
+            excess_price=self._excess_price(outlook),
+            well_fixed=kinds.well_m3_per_ha + (not seasonal) * kinds.well_share * mean_rain,
+            well_share=seasonal * kinds.well_share,
+            electric_cost=kinds.electric_cost,
+            diesel_cost=wells.diesel_factor * kinds.electric_cost,
+            min_profit=kinds.min_profit_per_ha,
+            spells=rain_spells(scenario),
+        )
+
+    def _excess_price(self, outlook: Outlook) -> np.ndarray:
+        kinds, value = self.population.kinds, self.scenario.farmers.excess_value
+        if value == "cost":
+            return kinds.production_cost
+        markets = self.markets(outlook)
+        price = (markets.spot_floor if value == "floor" else markets.spot_price)[kinds.region]
+        return np.where(np.isnan(price), kinds.production_cost, price)
+
+
+def chances_of(weather: Weather) -> Chances:
+    """One farm's conditions under this weather, as a fixed quadrature."""
+    if weather.history is None:
+        nodes = np.maximum(weather.rain_mean[:, None] + weather.rain_sd[:, None] * normal_nodes(_RAIN_NODES), 0.0)
+    else:
+        nodes = np.tile(weather.history, -(-weather.spells // len(weather.years)))  # enough nodes to meet every spell
+    scores, weights = np.polynomial.hermite_e.hermegauss(_WELL_NODES if weather.well_cv else 1)
+    probability = np.outer([1 - weather.power_failure, weather.power_failure], weights / weights.sum()).ravel()
+    possible = probability > 0
+    return Chances(
+        normal=weather.history is None and weather.spells == 1,
+        rain_mean=weather.rain_mean,
+        rain_sd=weather.rain_sd,
+        rain_nodes=nodes,
+        well_factor=np.tile(weather.well_factor(scores), 2)[possible],
+        power_failed=np.repeat([False, True], len(scores))[possible],
+        case_probability=probability[possible],
+    )
