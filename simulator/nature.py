@@ -1,0 +1,33 @@
+"""Chance: what really happens in each season."""
+
+from ..agents.records import Season
+from ..agents.view import PublicView
+from ..scenarios.outlook import outlook
+from ..scenarios.streams import Streams
+from ..scenarios.weather import replayed_year, true_weather
+from ..solvers.farms import Conditions
+
+
+class Nature:
+    """Draws for every farmer, selected or not, so that all policies meet the same seasons."""
+
+    def __init__(self, view: PublicView) -> None:
+        self._view = view
+        self._weather = true_weather(view.scenario)
+
+    def reveal(self, number: int) -> Season:
+        """The season's rain, wells, power, prices and demand."""
+        scenario, population = self._view.scenario, self._view.population
+        streams, truth = Streams.of(scenario, "world", number), outlook(scenario, number, "nature")
+        year = replayed_year(scenario, self._weather, number)
+        sky = self._weather.scaled(truth.rain).draw(streams, population.district, population.area_ha, 1, year)
+        markets = self._view.markets(truth)
+        return Season(
+            number=number,
+            year=None if year is None else int(self._weather.years[year]),
+            conditions=Conditions(sky.rain[0], sky.well_factor[0], sky.power_failed[0], sky.spell[0]),
+            spot_price=markets.draw_spot_prices(streams, sky.wetness)[0],
+            inspected=streams.open("inspections").random(len(population)) < scenario.side_selling.detection,
+            demand_t=markets.draw_demand(streams, 1)[0],
+            emergency_price=markets.emergency_prices(sky.wetness)[0],
+        )

@@ -1,0 +1,176 @@
+"""The tables of a run, and their columns. "Money" is the scenario's currency."""
+
+import pyarrow as pa
+
+from ..scenarios.columns import Column, TableSpec
+
+_ARROW_TYPES = {"number": pa.float64(), "integer": pa.int64(), "text": pa.string(), "flag": pa.bool_()}
+
+
+def _number(name: str, unit: str, meaning: str) -> Column:
+    return Column(name, meaning, unit=unit)
+
+
+def _count(name: str, meaning: str) -> Column:
+    return Column(name, meaning, "integer")
+
+
+def _text(name: str, meaning: str) -> Column:
+    return Column(name, meaning, "text")
+
+
+def _flag(name: str, meaning: str) -> Column:
+    return Column(name, meaning, "flag")
+
+
+_SEASON = _count("season", "From 1.")
+_FARMER = _text("farmer", "His name.")
+_CONTRACT = _count("contract", "The contract's number on his menu, from 1 by rising quantity; 0 is having none.")
+STATUSES = ("not selected", "declined", "contracted", "banned", "exited")
+
+OUTPUTS = {
+    spec.name: spec
+    for spec in (
+        TableSpec(
+            "seasons",
+            "A row for each season.",
+            (
+                _SEASON,
+                _number("year", "", "The historical year replayed, if any."),
+                _text("events", "The scripted events under way."),
+                _text("plan_status", "The status of the plan in force."),
+                _flag("plan_feasible", "That plan meets the coverage constraint."),
+                _number("expected_cost", "money", "Its expected cost."),
+                _number("coverage_predicted", "probability", "Its coverage, as she predicts it."),
+                _number("coverage_simulated", "probability", "Its coverage on fresh samples."),
+                _number("demand_t", "t", "The plants' demand."),
+                _number("delivered_t", "t", "Delivered under contract."),
+                _number("emergency_t", "t", "Bought at the emergency price."),
+                _number("surplus_t", "t", "Delivered but not shipped: delivered + emergency - demand."),
+                _flag("covered", "Deliveries reached demand."),
+                _number("payments", "money", "Paid to farmers."),
+                _number("freight_cost", "money", "Shipping from farmers to plants."),
+                _number("emergency_cost", "money", "Emergency purchases."),
+                _number("fixed_cost", "money", "Fixed costs of the selected farmers."),
+                _number("signing_cost", "money", "Signing the new ones."),
+                _number("salvage_revenue", "money", "From selling the surplus."),
+                _number("fines", "money", "Paid to her by side-sellers who were caught."),
+                _number("total_cost", "money", "The five costs, less salvage revenue and fines."),
+                _number("rain_mm", "mm", "Mean over all farmland."),
+                _number("irrigation_m3", "m³", "Water pumped by all farmers."),
+                _number("yield_t", "t", "All farmers' harvest: delivered + spot sold."),
+                _number("spot_sold_t", "t", "Sold on the spot market."),
+                _number("diverted_t", "t", "The part of that which was due under contract."),
+                _number("spot_revenue", "money", "What the spot sales earned."),
+                _number("farmer_costs", "money", "All farmers' production and irrigation."),
+                _number("farmer_profit", "money", "Payments + spot revenue - farmer costs - fines."),
+                _number("contracted_profit_per_ha", "money/ha", "Profit of farmers with a contract."),
+                _number("uncontracted_profit_per_ha", "money/ha", "Profit of the others still farming."),
+                _number("income_gini", "", "Mean absolute difference of profits, over twice their mean absolute size."),
+                _count("farmers_below_minimum", "Farmers whose profit fell below their minimum."),
+                _count("farmers_active", "Still farming at the season's start."),
+                _count("farmers_selected", "Offered a menu."),
+                _count("farmers_contracted", "Signed a contract."),
+                _count("farmers_joined", "In the pool, and not last season."),
+                _count("farmers_dropped", "In the pool last season, and not now."),
+                _number("turnover", "share", "Joined + dropped, over the sizes of both pools. 0 in the first season."),
+                _count("farmers_caught", "Caught side-selling."),
+                _count("farmers_banned", "Serving a ban."),
+                _count("farmers_exited", "Left at the season's end."),
+                _number("belief_error", "t/ha", "Mean distance of her expectation from the true type, as she plans."),
+                _number("belief_error_selected", "t/ha", "The same over the selected farmers."),
+            ),
+        ),
+        TableSpec(
+            "farmers",
+            "A row for each farmer.",
+            (
+                _FARMER,
+                _text("district", "His district."),
+                _text("region", "Its region."),
+                _text("size_class", "His size class."),
+                _number("area_ha", "ha", "His area."),
+                _number("latitude", "degrees", "His own, if the roster gives it."),
+                _number("longitude", "degrees", "His own, if the roster gives it."),
+                _number("alpha", "t/ha", "His true type: yield with ideal water."),
+                _number("min_profit_per_ha", "money/ha", "The low profit that he fears."),
+                _number("risk_tolerance", "probability", "The chance of it that he accepts. Blank: no such bound."),
+                _number("max_profit_sd_per_ha", "money/ha", "His bound on profit's standard deviation, if any."),
+                _count("group", "Farmers of one group are alike per hectare, and share rows of `offers`."),
+            ),
+        ),
+        TableSpec(
+            "farmer_seasons",
+            "A row for each season and farmer, selected or not.",
+            (
+                _SEASON,
+                _FARMER,
+                _text("status", f"One of: {', '.join(STATUSES)}."),
+                _flag("selected", "He was offered a menu."),
+                _CONTRACT,
+                _number("contract_price", "money/t", "Its price. Blank without one."),
+                _number("contract_t", "t", "Its quantity; 0 without one."),
+                _number("rain_mm", "mm", "Rain on his farm."),
+                _number("well_m3", "m³", "What his well held."),
+                _flag("power_failed", "Pumping needed diesel."),
+                _number("irrigation_m3", "m³", "What he pumped."),
+                _number("yield_t", "t", "His harvest."),
+                _number("delivered_t", "t", "Delivered under contract."),
+                _number("spot_sold_t", "t", "Sold on the spot market."),
+                _number("diverted_t", "t", "The part of that which was due under contract."),
+                _number("spot_price", "money/t", "His region's spot price."),
+                _number("payment", "money", "From the manufacturer."),
+                _number("production_cost", "money", "Of the whole harvest."),
+                _number("irrigation_cost", "money", "Of pumping."),
+                _flag("caught", "He was caught side-selling."),
+                _number("fine", "money", "What he paid for that."),
+                _number("profit", "money", "Payment + spot sales - both costs - fine."),
+                _number("savings", "money", "At the season's end."),
+                _number("believed_alpha", "t/ha", "Her expectation of his type, as she plans the season."),
+            ),
+        ),
+        TableSpec(
+            "shipments",
+            "A row for each route used in a season, emergency purchases too.",
+            (
+                _SEASON,
+                _text("source", "A farmer, or `emergency`."),
+                _text("plant", "The plant."),
+                _number("tonnes", "t", "Shipped."),
+                _number("cost_per_t", "money/t", "Freight, or the emergency price."),
+                _flag("emergency", "An emergency purchase."),
+            ),
+        ),
+        TableSpec(
+            "plant_seasons",
+            "A row for each season and plant.",
+            (
+                _SEASON,
+                _text("plant", "The plant."),
+                _number("demand_t", "t", "Its demand."),
+                _number("received_t", "t", "From farmers."),
+                _number("emergency_t", "t", "Bought in."),
+                _number("emergency_price", "money/t", "The price of that."),
+            ),
+        ),
+        TableSpec(
+            "offers",
+            "Each group's menu as its farmers weigh it, per hectare. Rows are added when the menus' prospects change.",
+            (
+                _count("from_season", "These rows hold from this season until the next such rows."),
+                _count("group", "As in `farmers`."),
+                _CONTRACT,
+                _number("price", "money/t", "Its price. Blank for contract 0."),
+                _number("quantity_t_ha", "t/ha", "Its quantity."),
+                _number("expected_profit_per_ha", "money/ha", "With excess harvest valued by `farmers.excess_value`."),
+                _number("profit_sd_per_ha", "money/ha", "Its standard deviation."),
+                _number("risk", "probability", "That profit falls below his minimum."),
+                _text("objection", "Why he would not sign: too risky, too variable or too little profit. Or blank."),
+            ),
+        ),
+    )
+}
+SCHEMAS = {
+    name: pa.schema([(column.name, _ARROW_TYPES[column.kind]) for column in spec.columns])
+    for name, spec in OUTPUTS.items()
+}

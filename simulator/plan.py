@@ -1,0 +1,133 @@
+"""A plan: whom to contract, at what cost, with what proof."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..agents.memo import Memo
+from ..agents.planning import Decision, Knowledge, Progress, decide, quiet
+from ..agents.posting import post_menus
+from ..agents.view import PublicView
+from ..scenarios import Scenario
+from ..solvers import SelectionProblem, SelectionResult
+from ..solvers.coverage import tonnes_short
+from .remedies import remedies
+from .trial import Trial, try_out
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """The manufacturer's decision, and how it fared on fresh samples."""
+
+    decision: Decision
+    trial: Trial
+
+    @property
+    def view(self) -> PublicView:
+        return self.decision.forecast.view
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.view.scenario
+
+    @property
+    def problem(self) -> SelectionProblem:
+        return self.decision.problem
+
+    @property
+    def result(self) -> SelectionResult:
+        return self.decision.result
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the selected farmers meet the coverage constraint."""
+        return self.result.has_plan
+
+    @property
+    def farmers(self) -> list[str]:
+        """The names of the selected farmers."""
+        return self.view.population.names[self.result.selected].tolist()
+
+    def __repr__(self) -> str:
+        result = self.result
+        return (
+            f"Plan({self.scenario.name}: {result.status}, {result.selected.sum():,} farmers, cost {result.cost:,.0f})"
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that ``contract-farming plan --json`` prints. One that does not exist is None."""
+        problem, result, forecast, trial = self.problem, self.result, self.decision.forecast, self.trial
+        selected, supply = result.selected, problem.supply_mean
+        choices = forecast.choice_shares(selected)
+
+        def ratio(part: float, whole: float) -> float:
+            return float(part / whole) if whole else math.nan
+
+        figures = {
+            "scenario": self.scenario.name,
+            "currency": self.scenario.currency,
+            "status": result.status,
+            "method": result.method,
+            "expected_cost": result.cost if self.feasible else None,
+            "lower_bound": result.lower_bound if self.feasible else None,
+            "gap": result.gap,
+            "cost_simulated": float(trial.cost.mean()),
+            "cost_simulated_interval": list(trial.cost_interval()),
+            "farmers_available": problem.farmers,
+            "farmers_selected": int(selected.sum()),
+            "demand_t": problem.demand_mean,
+            "supply_t": float(supply[selected].sum()),
+            "potential_ratio": ratio(supply.sum(), problem.demand_mean),
+            "supply_ratio": ratio(supply[selected].sum(), problem.demand_mean),
+            "coverage_required": problem.coverage,
+            "coverage_predicted": problem.coverage_of(selected),
+            "coverage_simulated": float(trial.covered.mean()),
+            "coverage_simulated_interval": list(trial.coverage_interval()),
+            "contract_shares": (choices[1:] / (choices[1:].sum() or 1.0)).tolist(),
+            "decline_share": float(choices[0]),
+            "mean_farmer_profit": ratio(forecast.mean("profit")[selected].sum(), selected.sum()),
+            "mean_farmer_yield": ratio(forecast.mean("harvest")[selected].sum(), selected.sum()),
+            "mean_farmer_supply": ratio(supply[selected].sum(), selected.sum()),
+            "samples": problem.samples,
+            "check_samples": len(trial.cost),
+            "solve_seconds": result.seconds,
+        }
+        if not self.feasible:
+            figures["tonnes_short"] = tonnes_short(problem, selected)
+            figures["best_coverage"] = figures["coverage_predicted"]
+            figures["remedies"] = remedies(self.decision)
+        return {name: None if _is_undefined(value) else value for name, value in figures.items()}
+
+
+class InfeasibleError(RuntimeError):
+    """No plan was found that meets the coverage constraint. ``summary`` is that of the nearest one."""
+
+    def __init__(self, summary: dict[str, Any]) -> None:
+        super().__init__(summary)
+        self.summary = summary
+
+    def __str__(self) -> str:
+        plan = self.summary
+        proven = plan["status"] == "infeasible"
+        verdict = "No feasible plan" if proven else "The search stopped with no feasible plan, though one may exist"
+        lines = [
+            f"{verdict}: supply is {plan['tonnes_short']:,.1f} t short of covering demand with probability "
+            f"{plan['coverage_required']:.4g}.",
+            f"The best coverage {'possible' if proven else 'found'} is {plan['best_coverage']:.1%}, with "
+            f"{plan['farmers_selected']:,} of {plan['farmers_available']:,} farmers. You could:",
+        ]
+        return "\n".join(lines + [f"  - {remedy}" for remedy in plan["remedies"]])
+
+
+def make_plan(scenario: Scenario, *, progress: Progress = quiet, memo: Memo | None = None) -> Plan:
+    """Plan the first season, without playing it. An infeasible plan is returned too: see ``Plan.feasible``."""
+    view = PublicView.of(scenario, memo)
+    decision = decide(view, post_menus(view, progress), Knowledge.at_first(view), progress)
+    progress("Trying the plan on fresh seasons")
+    return Plan(decision, try_out(decision))
+
+
+def _is_undefined(value: Any) -> bool:
+    return isinstance(value, float) and not np.isfinite(value)

@@ -1,0 +1,47 @@
+"""What a user could change when no plan meets the coverage constraint."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..agents.planning import Decision
+
+_HALVINGS = 12
+
+
+def remedies(decision: Decision) -> list[str]:
+    """Sentences that each name a key. A value that they give is enough for the best set of farmers found."""
+    problem, selected, scenario = decision.problem, decision.result.selected, decision.forecast.view.scenario
+    advice = []
+    if (factor := _coverable_share_of_demand(decision)) > 0:
+        by_level = scenario.demand.total_t is None and scenario.tables.plants["demand_t"].isna().all()
+        stated_t = scenario.demand.total_t or float(np.nansum(scenario.tables.plants["demand_t"].to_numpy()))
+        key, value = ("demand.level", scenario.demand.level) if by_level else ("demand.total_t", stated_t)
+        advice.append(f"lower demand: --set {key}={_round_down(factor * value):.10g}")
+        if not by_level:
+            advice.append(f"add about {1 / factor - 1:.0%} more farmland like this")
+    if (coverage := math.floor(100 * problem.coverage_of(selected))) >= 1:
+        advice.append(f"accept more risk: --set manufacturer.coverage={coverage / 100:g}")
+    if (declining := decision.forecast.choice_shares(np.ones_like(selected))[0]) > 0.005:
+        advice.append(f"raise menu.price_level or ease the farmers' risk bound: {declining:.0%} would decline the menu")
+    if problem.exclude.any():
+        advice.append(f"allow some of the {problem.exclude.sum():,} farmers who are left out")
+    advice.append("offer larger contracts or a flatter menu.slope, so that farmers deliver more")
+    advice.append("buy the shortfall at the emergency price: --set manufacturer.coverage=none")
+    return advice
+
+
+def _coverable_share_of_demand(decision: Decision) -> float:
+    problem, low, high = decision.problem, 0.0, 1.0
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        scaled = {name: middle * getattr(problem, name) for name in ("demand", "demand_mean", "demand_sd")}
+        low, high = (middle, high) if replace(problem, **scaled).is_covered(decision.result.selected) else (low, middle)
+    return low
+
+
+def _round_down(value: float) -> float:
+    """To three significant figures."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.floor(value / unit) * unit

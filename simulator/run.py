@@ -1,0 +1,103 @@
+"""A played run, in memory or in a folder."""
+
+import json
+from collections.abc import Callable
+from functools import cached_property, partial
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from ..scenarios import Scenario, load_scenario
+from ..scenarios.draft import SAVED_SCENARIO
+from .manifest import PLAN, check_manifest
+from .storage import read_saved
+
+_NOTEBOOK_COLUMNS = ["season", "farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered"]
+
+
+class Run:
+    """A run's scenario, first plan and tables. A table is read when first used; docs/outputs.md lists the columns."""
+
+    def __init__(
+        self, scenario: Scenario, plan: dict[str, Any], read: Callable[[str], pa.Table], folder: Path | None = None
+    ) -> None:
+        self.scenario = scenario
+        self.plan = plan
+        """The first season's plan, as ``Plan.summary`` gives it."""
+        self.folder = folder
+        self._read = read
+
+    @cached_property
+    def seasons(self) -> pd.DataFrame:
+        return self._read("seasons").to_pandas()
+
+    @cached_property
+    def farmers(self) -> pd.DataFrame:
+        return self._read("farmers").to_pandas()
+
+    @cached_property
+    def farmer_seasons(self) -> pd.DataFrame:
+        return self._read("farmer_seasons").to_pandas()
+
+    @cached_property
+    def shipments(self) -> pd.DataFrame:
+        return self._read("shipments").to_pandas()
+
+    @cached_property
+    def plant_seasons(self) -> pd.DataFrame:
+        return self._read("plant_seasons").to_pandas()
+
+    @cached_property
+    def offers(self) -> pd.DataFrame:
+        return self._read("offers").to_pandas()
+
+    def summary(self) -> dict[str, Any]:
+        """Means over the seasons, and the first plan: what ``contract-farming run --json`` prints."""
+        seasons = self.seasons
+
+        def mean(column: str) -> float | None:
+            values = seasons[column].dropna().to_numpy(dtype=float)
+            return float(values.mean()) if len(values) else None
+
+        return {
+            "scenario": self.scenario.name,
+            "folder": None if self.folder is None else str(self.folder),
+            "seasons": len(seasons),
+            "seasons_covered": int(seasons["covered"].to_numpy().sum()),
+            "seasons_infeasible": int((~seasons["plan_feasible"].to_numpy()).sum()),
+            "mean_total_cost": mean("total_cost"),
+            "mean_farmers_contracted": mean("farmers_contracted"),
+            "mean_emergency_t": mean("emergency_t"),
+            "mean_irrigation_m3": mean("irrigation_m3"),
+            "contracted_profit_per_ha": mean("contracted_profit_per_ha"),
+            "uncontracted_profit_per_ha": mean("uncontracted_profit_per_ha"),
+            "plan": self.plan,
+        }
+
+    def __repr__(self) -> str:
+        return f"Run({self._headline()})"
+
+    def _repr_html_(self) -> str:
+        table = self.seasons[_NOTEBOOK_COLUMNS].to_html(index=False, max_rows=20, float_format="{:,.0f}".format)
+        tables = "seasons, farmers, farmer_seasons, shipments, plant_seasons, offers"
+        return f"<p><strong>{escape(self._headline())}</strong></p>{table}<p>Tables: <code>{tables}</code></p>"
+
+    def _headline(self) -> str:
+        summary = self.summary()
+        return (
+            f"{self.scenario.name}: {self.plan['farmers_selected']:,} of {self.plan['farmers_available']:,} farmers "
+            f"selected, demand covered in {summary['seasons_covered']} of {summary['seasons']} seasons, "
+            f"mean cost {summary['mean_total_cost'] or 0:,.0f} {self.scenario.currency}"
+        )
+
+
+def load_run(folder: str | PathLike[str]) -> Run:
+    """Open a saved run. Raises ``InputError`` if it is damaged, incomplete or from a newer version."""
+    folder = Path(folder)
+    check_manifest(folder)
+    plan = json.loads((folder / PLAN).read_bytes())
+    return Run(load_scenario(folder / SAVED_SCENARIO), plan, partial(read_saved, folder.absolute()), folder)

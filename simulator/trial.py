@@ -1,0 +1,66 @@
+"""Tries a plan on fresh samples, drawn from the true weather and not from what the manufacturer assumes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betaincinv, stdtrit
+
+from ..agents.forecast import Forecast
+from ..agents.planning import Decision
+from ..agents.responses import best_responses
+from ..scenarios.outlook import outlook
+from ..scenarios.streams import Streams
+from ..scenarios.weather import true_weather
+
+CONFIDENCE = 0.95
+_BATCH_CELLS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A plan's outcome in each fresh season. Arrays are (samples,)."""
+
+    cost: np.ndarray
+    supply_t: np.ndarray
+    demand_t: np.ndarray
+
+    @property
+    def covered(self) -> np.ndarray:
+        """Whether supply met demand."""
+        return self.supply_t >= self.demand_t
+
+    def cost_interval(self) -> tuple[float, float]:
+        """Student's 95% interval for the expected cost."""
+        count, mean = len(self.cost), self.cost.mean()
+        reach = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * self.cost.std(ddof=1) / np.sqrt(count)
+        return float(mean - reach), float(mean + reach)
+
+    def coverage_interval(self) -> tuple[float, float]:
+        """The Clopper-Pearson 95% interval for the coverage."""
+        hits, misses, tail = int(self.covered.sum()), int((~self.covered).sum()), (1 - CONFIDENCE) / 2
+        low = betaincinv(hits, misses + 1, tail) if hits else 0.0
+        high = betaincinv(hits + 1, misses, 1 - tail) if misses else 1.0
+        return float(low), float(high)
+
+
+def try_out(decision: Decision, season: int = 1, selected: np.ndarray | None = None) -> Trial:
+    """Simulate her selection, or another. Types follow her beliefs; unforeseen events and side-selling are left out."""
+    view, problem = decision.forecast.view, decision.problem
+    scenario, farmers = view.scenario, len(view.population)
+    selected = decision.result.selected if selected is None else selected
+    foreseeable = outlook(scenario, season, "farmers")
+    responses = best_responses(view, decision.menus, foreseeable, true_weather(scenario))
+    sampler = Forecast(view, responses, decision.knowledge.beliefs, scenario.types.correlation).sampler()
+    markets, overhead = view.markets(foreseeable), decision.knowledge.cost_of_selecting[selected].sum()
+
+    total = scenario.manufacturer.check_samples or min(max(20_000_000 // farmers, 100), 1000)
+    step, batches = max(_BATCH_CELLS // max(farmers, problem.plants), 1), []
+    for number, start in enumerate(range(0, total, step)):
+        streams, count = Streams.of(scenario, "checking", number), min(step, total - start)
+        samples, demand = sampler.sample(streams, count, with_payment=True), markets.draw_demand(streams, count)
+        assert samples.payment is not None
+        emergency = markets.emergency_prices(samples.wetness)
+        shipping = problem.network.costs(samples.supply * selected, demand, emergency, problem.salvage_price)
+        cost = overhead + samples.payment[:, selected].sum(axis=1) + shipping
+        batches.append((cost, samples.supply[:, selected].sum(axis=1), demand.sum(axis=1)))
+    return Trial(*map(np.concatenate, zip(*batches, strict=True)))
