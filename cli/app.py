@@ -1,0 +1,63 @@
+"""The commands, and the one place where errors become messages and exit codes."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from . import plan, run
+from .output import BAD_INPUT, complain, print_json
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (run.run, plan.plan):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"contract-farming {version('contract-farming')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    _: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Plan and simulate contract farming. Start with: contract-farming run
+
+    Exit codes: 0 done, 2 bad input, 3 no feasible plan.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a name in another script must not crash a legacy console
+    try:
+        app(arguments, prog_name="contract-farming")
+    except (ValueError, OSError, MemoryError) as error:
+        problems = _problems(error)
+        for problem in problems:
+            complain(problem)
+        if "--json" in arguments:
+            print_json({"status": "bad_input", "problems": problems})
+        sys.exit(BAD_INPUT)
+
+
+def _problems(error: ValueError | OSError | MemoryError) -> list[str]:
+    from ..scenarios import InputError
+
+    if isinstance(error, InputError):
+        return list(error.problems)
+    if isinstance(error, OSError):
+        return [f"{error.filename}: {error.strerror}." if error.filename else str(error)]
+    if isinstance(error, MemoryError):
+        return ["There is not enough memory. Use fewer farmers or samples."]
+    raise error

@@ -1,0 +1,50 @@
+"""``contract-farming run``"""
+
+from pathlib import Path
+
+from .options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    open_scenario,
+)
+from .output import print_json, say, showing_progress
+from .summaries import describe_plan, describe_seasons, stop_infeasible
+
+
+def run(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    overrides: SetOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan, play the seasons, and save the run.
+
+    Without --out it goes to a new folder in runs/.
+    """
+    loaded = open_scenario(scenario, overrides)
+    with showing_progress() as progress:
+        progress("Loading; the first run also compiles the solvers")
+        from ..analysis.charts import summary_figure
+        from ..simulator import InfeasibleError, simulate
+        from ..simulator.folders import next_free_folder, staged_file
+        from ..simulator.playing import FIGURE
+
+        folder = out or next_free_folder(Path("runs"), loaded.name)
+        try:
+            played = simulate(loaded, folder, overwrite=overwrite, progress=progress)
+        except InfeasibleError as error:
+            stop_infeasible(error, as_json)
+        progress("Drawing the run")
+        with staged_file(folder / FIGURE) as file:
+            summary_figure(played).savefig(file)
+    if as_json:
+        print_json(played.summary())
+        return
+    describe_plan(played.plan)
+    describe_seasons(played)
+    say(f"\nSaved in {folder}. See {FIGURE}.")
