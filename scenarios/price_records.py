@@ -96,7 +96,10 @@ def _kilograms(download: Download, records: pd.DataFrame) -> float | np.ndarray:
     in_title = {_weight(phrase) for phrase in re.findall(r"(?:/|\bper )\s*[\d.]*\s*\w+", fold(sheet.title))} - {None}
     if len(in_title) == 1:
         return in_title.pop() or 1
-    if "modal" in squash(sheet.headings[download.values[0]]) and download.find("arrivaldate", "pricedate") is not None:
+    if (
+        "modal" in squash(sheet.headings[download.values[0]])
+        and download.find("arrivaldate", "pricedate", "reporteddate") is not None
+    ):
         sheet.warnings.append(
             f"{sheet.name}: names no unit, but has Agmarknet's columns, so its prices are taken to be per quintal. "
             "Confirm with --unit quintal, or name another."

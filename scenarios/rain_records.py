@@ -21,7 +21,7 @@ _UNIT_WORDS = {
 _RAIN = re.compile(r"rain|precip|prcp|prectot|lluvia|pluie|pluvio|chuva|niederschlag|\b(prec|ppt|pr|rr|rf|tp|pcp)\b")
 _OTHER = re.compile(
     r"\b(flag|attributes?|quality|days|hours|probability|departure|dep|deviation|anomaly|percent\w*|type|cover|normal"
-    r"|temp\w*|t2m|tmax|tmin|tavg|centigra\w+|celsius|humidity|rh2m|wind\w*|snow\w*|evapo\w+|price|rainy)\b"
+    r"|temp\w*|t2m|tmax|tmin|tavg|centigra\w+|celsius|humidity|rh2m|wind\w*|snow\w*|evapo\w+|price|rainy|max|min|cumulative)\b"
 )
 _TRACE = {"t", "tr", "trace"}
 _PLACES = (

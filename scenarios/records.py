@@ -16,7 +16,7 @@ from .numerals import is_missing, read_numbers
 from .read_options import Reading, ReadOptions
 from .sheets import Sheet, Source, read_sheet
 
-_STATES = ("state", "statename", "admin1", "adm1name", "province", "country", "countryname")
+_STATES = ("state", "statename", "stateut", "stateutname", "admin1", "adm1name", "province", "country", "countryname")
 _NOT_VALUES = {"sl", "no", "sno", "id", "code", "index", "unnamed", "lat", "latitude", "lon", "longitude", "elevation"}
 
 

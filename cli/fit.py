@@ -1,0 +1,201 @@
+"""``contract-farming fit``"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import fit_options as flags
+from .options import JsonOption, OutOption, OverwriteOption, SetOption, parse_overrides
+from .output import print_facts, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..analysis.history import HistoryFit
+    from ..analysis.yield_fit import YieldFit
+
+app = typer.Typer(help="Make scenario inputs from history.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.command()
+def rainfall(
+    files: flags.Files,
+    months: flags.Months,
+    out: OutOption = None,
+    years: flags.Years = None,
+    places: flags.Places = None,
+    maps: flags.Maps = None,
+    unit: Annotated[
+        str | None, typer.Option("--unit", metavar="UNIT", help="mm, cm, m, inches, tenths-mm or mm/day.")
+    ] = None,
+    columns: flags.Columns = None,
+    place_column: flags.PlaceColumn = None,
+    where: flags.Where = None,
+    missing: flags.Missing = None,
+    dates: flags.Dates = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Each place's rain in a season, from monthly or daily records."""
+    from ..analysis.history import RecordOptions, fit_rainfall
+
+    file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
+    fit = fit_rainfall(
+        files,
+        months,
+        years=flags.parse_years(years),
+        rename=flags.parse_maps(maps),
+        places=places or (),
+        options=RecordOptions(columns or (), place_column, flags.parse_where(where), unit, missing or (), file),
+    )
+    _show_history(fit, months, "mm", _save(fit, out, overwrite, files), as_json)
+
+
+@app.command()
+def prices(
+    files: flags.Files,
+    months: flags.Months,
+    commodity: Annotated[
+        str | None, typer.Option("--commodity", metavar="NAME", help="Only this commodity; * is any text.")
+    ] = None,
+    out: OutOption = None,
+    years: flags.Years = None,
+    places: flags.Places = None,
+    maps: flags.Maps = None,
+    currency_factor: Annotated[
+        float, typer.Option("--currency-factor", metavar="NUMBER", help="The scenario's money for 1 of the file's.")
+    ] = 1.0,
+    unit: Annotated[
+        str | None, typer.Option("--unit", metavar="UNIT", help='What a price is for: kg, quintal, tonne, "50 kg".')
+    ] = None,
+    columns: flags.Columns = None,
+    place_column: flags.PlaceColumn = None,
+    where: flags.Where = None,
+    missing: flags.Missing = None,
+    dates: flags.Dates = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Each place's price per tonne in a season, from market records."""
+    from ..analysis.history import RecordOptions, fit_prices
+
+    file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
+    fit = fit_prices(
+        files,
+        months,
+        commodity=commodity,
+        currency_factor=currency_factor,
+        years=flags.parse_years(years),
+        rename=flags.parse_maps(maps),
+        places=places or (),
+        options=RecordOptions(columns or (), place_column, flags.parse_where(where), unit, missing or (), file),
+    )
+    _show_history(fit, months, "per tonne", _save(fit, out, overwrite, files), as_json)
+
+
+@app.command()
+def yields(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Past harvests: a row a farm or district, and season.")],
+    scenario: Annotated[
+        str | None,
+        typer.Option("--scenario", metavar="SCENARIO", help="Look up region, ideal water and past rain by district."),
+    ] = None,
+    overrides: SetOption = None,
+    out: OutOption = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Each region's yield, and what a lack of water costs, from past harvests."""
+    from ..analysis.yield_fit import fit_yields
+    from ..scenarios import InputError, load_scenario
+
+    if overrides and scenario is None:
+        raise InputError("--set changes a scenario. Name one with --scenario.")
+    fit = fit_yields(
+        file,
+        scenario=None if scenario is None else load_scenario(scenario, parse_overrides(overrides)),
+        options=flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet),
+    )
+    _show_yields(fit, _save(fit, out, overwrite, [file]), as_json)
+
+
+def _save(fit: "HistoryFit | YieldFit", out: Path | None, overwrite: bool, inputs: Sequence[Path]) -> dict[str, Path]:
+    from ..scenarios.writing import write_tables
+
+    for warning in fit.warnings:
+        warn(warning)
+    return {} if out is None else write_tables(fit.tables(), out, overwrite=overwrite, inputs=inputs)
+
+
+def _show_history(fit: "HistoryFit", months: str, unit: str, written: dict[str, Path], as_json: bool) -> None:
+    places = fit.places.to_dict("records")
+    if as_json:
+        return print_json({"months": months, "unit": unit, "places": places, **_common_json(fit, written)})
+    say(f"{fit.kind.capitalize()} in months {months}, {unit}", "bold")
+    rows = [
+        (
+            place["place"],
+            str(place["years"]),
+            f"{place['first_year']}-{place['last_year']}",
+            f"{place['mean']:,.1f}",
+            f"{place['sd']:,.1f}" if place["years"] > 1 else "n/a",
+        )
+        for place in places
+    ]
+    print_table(("place", "years", "span", "mean", "sd"), rows, text_columns=1)
+    _say_how_to_use(written)
+
+
+def _show_yields(fit: "YieldFit", written: dict[str, Path], as_json: bool) -> None:
+    regions = fit.regions.to_dict("records")
+    if as_json:
+        places = [
+            {"place": row["region"], "harvests": row["observations"], "mean": row["alpha_mean"], "sd": row["alpha_sd"]}
+            for row in regions
+        ]
+        figures = {name: value for name, value in vars(fit).items() if name not in ("regions", "warnings")}
+        return print_json({"unit": "t/ha", "places": places, **figures, **_common_json(fit, written)})
+    say("Yield with ideal water, t/ha", "bold")
+    rows = [(r["region"], str(r["observations"]), f"{r['alpha_mean']:.2f}", f"{r['alpha_sd']:.2f}") for r in regions]
+    print_table(("region", "harvests", "mean", "standard error"), rows, text_columns=1)
+    say()
+    low, high = fit.slope_interval
+    print_facts(
+        [
+            ("Lost for each m³ short", f"{fit.deficit_slope:.3g} t (95% interval {low:.3g} to {high:.3g})"),
+            ("Residual sd", f"{fit.residual_sd:.2f} t/ha"),
+            ("Adjusted R²", f"{fit.adjusted_r_squared:.2f}"),
+        ]
+    )
+    _say_how_to_use(written)
+    if written and fit.deficit_slope >= 0:
+        say(f"\n  [yields]\n  deficit_slope = {fit.deficit_slope:.4g}")
+
+
+def _common_json(fit: "HistoryFit | YieldFit", written: dict[str, Path]) -> dict[str, object]:
+    return {"warnings": fit.warnings, "files": {name: str(path) for name, path in written.items()}}
+
+
+def _say_how_to_use(written: dict[str, Path]) -> None:
+    from ..scenarios.tables import SPECS
+
+    if not written:
+        return say("\nAdd --out DIR to write these as tables for a scenario.", "dim")
+    say(f"\nWrote {', '.join(path.name for path in written.values())}. In a scenario, with paths relative to it:\n")
+    say("  [tables]")
+    for name, path in written.items():
+        if name in SPECS:
+            remark = '  # with weather.source = "history" or "replay"' * (name == "rain_history")
+            say(f'  {name} = "{path.as_posix()}"{remark}')
