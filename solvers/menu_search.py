@@ -1,0 +1,171 @@
+"""Solves the menu design problem (22)-(28). It is not convex, so the search is global first and local last:
+
+1. Lay a grid over all the quantities at which some type earns his minimum.
+2. Start from the Lagrangean relaxation of coverage.
+3. Alternate between menus and farmers, as in section 5.
+4. Alternation stops where coverage binds. Where one farmer matters, add, drop or swap one and design again.
+5. Refine the grid around the contracts found.
+
+The answer is checked, but not proven best.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice, product
+
+import numpy as np
+
+from .menu_pricing import Pricing
+from .menu_problem import Design, Grid, MenuProblem
+from .menu_steps import MenuStep, Tangent, best_farmers
+
+_SCAN_POINTS, _GRID_POINTS, _PEAK_POINTS = 40, 120, 8
+_ZOOM = np.arange(-8, 9) / 4
+"""New contracts around an old one, in steps of the old grid."""
+_ZOOMS = 5
+_ALTERNATIONS = 8
+_GAIN = 1e-6
+_TRIALS_FOR_ALL_MENUS, _MOST_FARMERS_MOVED_SINGLY = 400, 200
+
+
+def first_grid(problem: MenuProblem) -> Grid:
+    """Even steps over the quantities where some type meets (27), the landmarks, and the types' favourite quantities."""
+    low, high = problem.quantity_range.T
+    scan = problem.tabulate(np.linspace(low, high, _SCAN_POINTS, axis=1))
+    useful = (scan.profit >= problem.least_profit[..., None]) | (scan.profit == scan.profit.max(axis=2, keepdims=True))
+    ends = np.empty((len(low), 2))
+    for menu, kinds in enumerate(problem.members):
+        points = np.flatnonzero(useful[kinds].any(axis=(0, 1)))
+        ends[menu] = scan.quantity[menu, [max(points[0] - 1, 0), min(points[-1] + 1, _SCAN_POINTS - 1)]]
+    even = np.linspace(ends[:, 0], ends[:, 1], _GRID_POINTS, axis=1)
+    return _tabulate(problem, np.hstack([even, problem.landmarks, _peaks(problem, scan)]))
+
+
+def _peaks(problem: MenuProblem, grid: Grid) -> np.ndarray:
+    """Each type's best quantity in each menu's largest kind, (menus, types). A high minimum is met only near it."""
+    area = problem.by_kind(problem.area_ha, ~problem.exclude)
+    largest = np.array([kinds[area[kinds].argmax()] for kinds in problem.members])
+    step = np.diff(problem.quantity_range) / (_SCAN_POINTS - 1)
+    for _ in range(4):
+        peaks = np.take_along_axis(grid.quantity, grid.profit[largest].argmax(axis=2), axis=1)
+        grid = _tabulate(problem, _around(peaks, step, np.linspace(-1, 1, _PEAK_POINTS - 1)))
+        step = step * 2 / (_PEAK_POINTS - 2)
+    return np.take_along_axis(grid.quantity, grid.profit[largest].argmax(axis=2), axis=1)
+
+
+def _around(quantity: np.ndarray, step: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    return (quantity[:, :, None] + step[:, :, None] * offsets).reshape(len(quantity), -1)
+
+
+def _tabulate(problem: MenuProblem, quantity: np.ndarray) -> Grid:
+    return problem.tabulate(np.sort(np.clip(quantity, *np.hsplit(problem.quantity_range, 2)), axis=1))
+
+
+def safest_design(problem: MenuProblem) -> Design:
+    """A quick test: ``design_menus`` finds a feasible design exactly when this one is."""
+    return Pricing(problem, first_grid(problem)).safest()
+
+
+def design_menus(problem: MenuProblem, progress: Callable[[str], None] = lambda _: None) -> Design:
+    """The cheapest design found, or the nearest to feasible."""
+    progress("Designing menus: tabulating farmers' profits")
+    pricing = Pricing(problem, first_grid(problem))
+    safest = pricing.safest()
+    if not safest.feasible:
+        return safest
+    progress("Designing menus: searching the grid")
+    starts, tonne_value = pricing.starts(safest)
+    best = min((_alternate(problem, start, tonne_value) for start in starts[:2]), key=lambda design: design.cost)
+    best = _move_farmers(problem, best, tonne_value)
+    best = Design.of(problem, best.grid, pricing.fill_idle(best), best.selected)
+    progress("Designing menus: refining the contracts")
+    step = np.ptp(best.grid.quantity, axis=1, keepdims=True) / _GRID_POINTS
+    for _ in range(_ZOOMS):
+        best = _alternate(problem, _zoom(problem, best, step), tonne_value)
+        step = step * (_ZOOM[1] - _ZOOM[0])
+    return best
+
+
+def _is_better(design: Design | None, than: Design) -> bool:
+    return design is not None and design.feasible and design.cost < than.cost - _GAIN * abs(than.cost)
+
+
+def _alternate(problem: MenuProblem, design: Design, tonne_value: float) -> Design:
+    """Solve (M_Y) and (M_q) in turn, until neither gains."""
+    for _ in range(_ALTERNATIONS):
+        new_menus = MenuStep(problem, design, tonne_value).best_menus(design.selected)
+        if new_menus is None or not _is_better(new_menus, design):
+            break
+        new_farmers = best_farmers(problem, design.grid, new_menus.chains)
+        design = new_farmers if _is_better(new_farmers, new_menus) else new_menus
+    return design
+
+
+def _zoom(problem: MenuProblem, design: Design, step: np.ndarray) -> Design:
+    """The same design on a finer grid around its contracts."""
+    quantity = design.quantity
+    grid = _tabulate(problem, _around(quantity, step, _ZOOM))
+    chains = np.array([np.searchsorted(row, own) for row, own in zip(grid.quantity, quantity, strict=True)])
+    return Design.of(problem, grid, chains, design.selected)
+
+
+def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> Design:
+    """Design afresh for other selections, for as long as one is cheaper and the trials last."""
+    trials = _TRIALS_FOR_ALL_MENUS // len(problem.members) if design.selected.sum() <= _MOST_FARMERS_MOVED_SINGLY else 0
+    while trials > 0:
+        step, best = MenuStep(problem, design, tonne_value), design
+        for selected in islice(_other_selections(problem, design, tonne_value), trials // 2 + 1):
+            trials -= 1
+            if (other := step.best_menus(selected)) and _is_better(other, best):
+                best = other
+        if best is design:
+            break
+        design = _alternate(problem, best, tonne_value)
+    return design
+
+
+def _other_selections(problem: MenuProblem, design: Design, tonne_value: float) -> Iterator[np.ndarray]:
+    """All selections if they are few, or else the neighbours of this one. Those that cannot win are left out."""
+    free = np.flatnonzero(~problem.keep & ~problem.exclude)
+    traits = np.column_stack([problem.kind, problem.area_ha, problem.fixed_cost])[free]
+    _, first, group, sizes = np.unique(traits, axis=0, return_index=True, return_inverse=True, return_counts=True)
+    rank = np.empty(len(free), np.int64)
+    rank[np.argsort(group, kind="stable")] = np.arange(len(free)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    if math.prod(sizes.tolist()) <= _TRIALS_FOR_ALL_MENUS >= math.prod((sizes + 1).tolist()):
+        choices = map(np.array, product(*map(range, sizes + 1)))
+    else:
+        net_cost = Tangent.at(problem, design, tonne_value).net_cost(problem.farmer_moments(design.grid, design.chains))
+        choices = _neighbours(np.bincount(group, design.selected[free], len(sizes)), sizes, net_cost[free[first]])
+    least_payment, most_supply = _limits(problem, design.grid)
+    for counts in choices:
+        selected = problem.keep.copy()
+        selected[free] = rank < counts[group]
+        may_cover = problem.safety_factor < 0 or problem.spare_t(most_supply[selected].sum(), np.zeros(())) >= 0
+        if may_cover and least_payment[selected].sum() < design.cost:
+            yield selected
+
+
+def _neighbours(counts: np.ndarray, sizes: np.ndarray, net_cost: np.ndarray) -> Iterator[np.ndarray]:
+    """The counts with one or two farmers added or dropped, or one swapped, the most promising first."""
+    groups = len(counts)
+    signed = [(group, sign) for sign in (1, -1) for group in range(groups) if 0 <= counts[group] + sign <= sizes[group]]
+    singles = sorted(signed, key=lambda move: move[1] * net_cost[move[0]])[:_MOST_FARMERS_MOVED_SINGLY]
+    pairs = [
+        (one, two) for place, one in enumerate(singles) for two in singles[place:] if one[0] != two[0] or one == two
+    ]
+    pairs.sort(key=lambda pair: sum(sign * net_cost[group] for group, sign in pair))
+    for moves in [*((move,) for move in singles), *pairs]:
+        moved = counts.copy()
+        for group, sign in moves:
+            moved[group] += sign
+        if (moved >= 0).all() and (moved <= sizes).all():
+            yield moved
+
+
+def _limits(problem: MenuProblem, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Each farmer's least payment and greatest mean supply on any contracts that meet (27)."""
+    is_rational = grid.profit >= problem.least_profit[..., None]
+    payment = np.where(is_rational, grid.supply * grid.price[problem.menu, None], np.inf).min(axis=2)
+    supply = np.where(is_rational, grid.supply, 0.0).max(axis=2) @ problem.probability
+    least = np.where(np.isfinite(payment).all(axis=1), np.nan_to_num(payment, posinf=0) @ problem.probability, np.inf)
+    return problem.area_ha * least[problem.kind] + problem.fixed_cost, problem.area_ha * supply[problem.kind]
