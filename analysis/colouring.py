@@ -1,0 +1,64 @@
+"""Farmers sorted into coloured classes, with the legend that explains them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+
+from .style import short_number
+
+ABSENT = "#c3c9d0"
+_RAMPS = {"viridis_r": (0.06, 1.0), "Blues": (0.25, 1.0), "YlGn": (0.25, 1.0), "Purples": (0.3, 1.0)}
+"""The stretch of a colour map that stands out on pale land. Each runs from light to dark."""
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """``classes`` indexes ``colours``: first the ``ramp``, then the ``swatches``."""
+
+    title: str
+    classes: np.ndarray
+    ramp: list[str]
+    ticks: list[tuple[float, str]]
+    """Labels along the ramp, at positions from 0 to 1."""
+    swatches: dict[str, str]
+    """Label to colour."""
+
+    @property
+    def colours(self) -> list[str]:
+        return [*self.ramp, *self.swatches.values()]
+
+
+def ramp(name: str, steps: int) -> list[str]:
+    """Colours from light to dark."""
+    shades = np.linspace(*_RAMPS.get(name, (0.15, 0.9)), steps) if steps > 1 else [0.65]
+    return [to_hex(colormaps[name](shade)) for shade in shades]
+
+
+def by_kind(title: str, classes: np.ndarray, swatches: Mapping[str, str]) -> Colouring:
+    """Colour by a position in ``swatches``, which maps labels to colours."""
+    return Colouring(title, classes, [], [], dict(swatches))
+
+
+def by_rank(title: str, classes: np.ndarray, ranks: int, swatches: Mapping[str, str]) -> Colouring:
+    """Classes below ``ranks`` are numbered from 1 along a ramp; the rest are the ``swatches``."""
+    ticks = [((rank + 0.5) / ranks, str(rank + 1)) for rank in range(0, ranks, -(-ranks // 6))]
+    return Colouring(title, classes, ramp("viridis_r", ranks), ticks, dict(swatches))
+
+
+def by_amount(
+    title: str, values: np.ndarray, shades: str = "viridis_r", blank: str = "none", also: Sequence[np.ndarray] = ()
+) -> Colouring:
+    """Colour in round steps, with open ends. NaN is grey and called ``blank``. The steps suit ``also`` too."""
+    known = np.concatenate([part[np.isfinite(part)] for part in (values, *also)])
+    low, high = np.percentile(known, [2, 98]) if len(known) else (0.0, 0.0)
+    if high - low <= 1e-6 * abs(high):
+        low, high = (low - abs(low) / 2, high + abs(high) / 2) if high else (0.0, 1.0)
+    edges = np.asarray(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10], min_n_ticks=4).tick_values(low, high))[1:-1]
+    classes = np.where(np.isfinite(values), np.searchsorted(edges, values, side="right"), len(edges) + 1)
+    ticks = [((step + 1) / (len(edges) + 1), short_number(round(edge, 9) + 0.0)) for step, edge in enumerate(edges)]
+    ticks = ticks[::2] if sum(len(label) + 1 for _, label in ticks) > 26 else ticks
+    return Colouring(title, classes, ramp(shades, len(edges) + 1), ticks, {blank: ABSENT})

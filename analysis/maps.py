@@ -1,0 +1,188 @@
+"""A map of farmers, plants and the flows between them, drawn with Matplotlib."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from ..scenarios import Scenario
+from .coastline import CREDIT
+from .colouring import Colouring
+from .map_layout import Layout, lay_out
+from .style import BLUE, GREY, INK, RED, literal
+
+SEA, LAND, SHORE = "#dfeaf2", "#f8f7f2", "#b4c3cf"
+_MARGIN = 0.07
+_LEGEND_PT = 40
+_TANK_PT = np.array([11.0, 16.0])
+_MOST_LABELS = 60
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (0.75, 0.75), (0.75, -0.75), (-0.75, 0.75), (-0.75, -0.75)])
+
+
+@dataclass(frozen=True)
+class Supply:
+    """What reaches the plants. ``flows_t`` is (districts, plants); ``demand_t`` and ``emergency_t`` are (plants,)."""
+
+    flows_t: np.ndarray
+    demand_t: np.ndarray | None = None
+    emergency_t: np.ndarray | None = None
+
+
+def farmer_map(
+    scenario: Scenario,
+    district: np.ndarray,
+    coordinates: np.ndarray,
+    colouring: Colouring,
+    flows_t: np.ndarray | None = None,
+    title: str = "",
+) -> Figure:
+    """A map that needs no run, or a network diagram if the scenario lacks coordinates.
+
+    ``district`` and ``coordinates`` are as in ``Population``; ``flows_t`` is (districts, plants).
+    """
+    figure = Figure(figsize=(7, 7), dpi=130)
+    axes = figure.add_axes((0.01, 0.01, 0.98, 0.93 if title else 0.98))
+    axes.set_title(literal(title), loc="left", fontsize=11, fontweight="bold", color=INK)
+    draw_map(axes, lay_out(scenario, district, coordinates), colouring, None if flows_t is None else Supply(flows_t))
+    return figure
+
+
+def draw_map(axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | None = None) -> None:
+    """Fill ``axes``, whose place in the figure must be final, since labels are fitted to it."""
+    point = _frame(axes, layout)
+    if layout.land:
+        outline = Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in layout.land))
+        axes.add_artist(PathPatch(outline, facecolor=LAND, edgecolor=SHORE, linewidth=0.5, zorder=0))
+    discs = layout.radii > 0
+    _circles(axes, layout.centres[discs], layout.radii[discs], facecolor="white", edgecolor=SHORE, linewidth=0.6)
+    colours = to_rgba_array(colouring.colours)[colouring.classes]
+    dot = max(0.82 * layout.dot_radius, 0.35 * point)
+    _circles(axes, layout.farmers, dot, facecolor=colours, linewidth=0, zorder=2, rasterized=len(colours) > 10_000)
+    if supply is not None:
+        _draw_flows(axes, layout, supply.flows_t)
+    _draw_plants(axes, layout, supply, point)
+    _draw_labels(axes, layout, supply, point)
+    _draw_legend(axes, layout, colouring, point)
+
+
+def _frame(axes: Axes, layout: Layout) -> float:
+    """Fit the limits above the legend, and return the length of a typographic point on the map."""
+    size_pt = axes.bbox.size * 72 / axes.figure.dpi
+    low, high = layout.bounds
+    point = float(((high - low + 2 * _MARGIN) / (size_pt - [0, _LEGEND_PT])).max())
+    middle = (low + high) / 2 - [0, _LEGEND_PT * point / 2]
+    (west, south), (east, north) = middle - size_pt * point / 2, middle + size_pt * point / 2
+    axes.set(xlim=(west, east), ylim=(south, north))
+    axes.set_axis_off()
+    ground = LAND if layout.km_per_unit is None else SEA
+    axes.add_artist(Rectangle((0, 0), 1, 1, transform=axes.transAxes, facecolor=ground, zorder=-1))
+    return point
+
+
+def _circles(axes: Axes, centres: np.ndarray, radii: np.ndarray | float, **style: object) -> None:
+    width = np.atleast_1d(2 * radii)
+    circles = EllipseCollection(width, width, 0, units="x", offsets=centres, offset_transform=axes.transData, **style)
+    axes.add_collection(circles, autolim=False)
+
+
+def _draw_flows(axes: Axes, layout: Layout, flows_t: np.ndarray) -> None:
+    district, plant = np.nonzero(flows_t > 0)
+    if not len(district):
+        return
+    start, end, along = layout.centres[district, None], layout.plants[plant, None], np.linspace(0, 1, 20)[:, None]
+    start = start + (end - start) * (layout.radii[district, None] / _length(end - start))[..., None]
+    bow = 0.3 * (end - start)[..., ::-1] * [-1, 1]
+    curves = start + along * (end - start) + along * (1 - along) * bow
+    widths = 0.4 + 5 * flows_t[district, plant] / flows_t.max()
+    lines = LineCollection(list(curves), linewidths=widths, color=INK, alpha=0.35, capstyle="round", zorder=3)
+    axes.add_collection(lines, autolim=False)
+
+
+def _length(steps: np.ndarray) -> np.ndarray:
+    return np.maximum(np.linalg.norm(steps, axis=-1), 1e-12)
+
+
+def _draw_plants(axes: Axes, layout: Layout, supply: Supply | None, point: float) -> None:
+    """Each plant is a tank, filled toward its demand by farmers and then by emergency purchases."""
+    empty, full = np.zeros(len(layout.plants)), np.ones(len(layout.plants))
+    received, bought = full if supply is not None else empty, empty
+    if supply is not None and supply.demand_t is not None:
+        demand_t = np.maximum(supply.demand_t, 1e-12)
+        received = np.minimum(supply.flows_t.sum(axis=0) / demand_t, 1)
+        bought = empty if supply.emergency_t is None else supply.emergency_t / demand_t
+    layers = (full, "white", "none"), (received + bought, RED, "none"), (received, BLUE, "none"), (full, "none", INK)
+    for level, face, edge in layers:
+        corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * np.column_stack([full, level])[:, None] - 0.5
+        tanks = list(layout.plants[:, None] + corners * _TANK_PT * point)
+        axes.add_collection(PolyCollection(tanks, facecolor=face, edgecolor=edge, zorder=4), autolim=False)
+
+
+def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float) -> None:
+    """Name the plants and then the larger districts, each on a side that is free. One with no room is left out."""
+    bought_t = np.zeros(len(layout.plants)) if supply is None or supply.emergency_t is None else supply.emergency_t
+    labels = []
+    for plant in np.argsort(-bought_t, kind="stable")[:_MOST_LABELS]:
+        short = f"\n{bought_t[plant]:,.0f} t short" if bought_t[plant] >= 0.5 else ""
+        text = _clipped(layout.plant_names[plant]) + " plant" * ("plant" not in layout.plant_names[plant].lower())
+        labels.append((text + short, layout.plants[plant], 9 * point, RED if short else INK, True))
+    for row in np.argsort(-layout.headcount, kind="stable")[: min(_MOST_LABELS, np.count_nonzero(layout.headcount))]:
+        labels.append((_clipped(layout.district_names[row]), layout.centres[row], layout.radii[row], GREY, False))
+    (west, south), (east, north) = axes.viewLim.get_points()
+    taken = np.hstack([layout.plants, np.broadcast_to(_TANK_PT * point / 2, layout.plants.shape)])
+    for text, place, radius, colour, is_plant in labels:
+        lines = text.split("\n")
+        half = point * np.array([max(map(len, lines)) * (2.5 if is_plant else 2.15), 5 * len(lines)])
+        spots = place + _SIDES * (radius + 2 * point) + np.sign(_SIDES) * half
+        free = (np.abs(spots[:, None] - taken[:, :2]) > half + taken[:, 2:]).any(axis=2).all(axis=1)
+        free &= ((spots - half > [west, south + _LEGEND_PT * point]) & (spots + half < [east, north])).all(axis=1)
+        reach = _length(np.maximum(np.abs(spots[:, None] - layout.centres) - half, 0))
+        hidden = np.maximum(layout.radii - reach, 0).sum(axis=1)
+        if (free := free & (is_plant | (hidden == 0))).any():
+            x, y = spots[np.where(free, hidden, np.inf).argmin()]
+            taken = np.vstack([taken, [x, y, *half]])
+            label = axes.text(x, y, literal(text), color=colour, size=7.5, ha="center", va="center", zorder=5)
+            if is_plant:
+                label.set(size=8, weight="bold", path_effects=[withStroke(linewidth=2.5, foreground="white")])
+
+
+def _clipped(name: str) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= 24 else f"{name[:23]}…"
+
+
+def _draw_legend(axes: Axes, layout: Layout, colouring: Colouring, point: float) -> None:
+    """A strip along the bottom. Positions are in points from its corner."""
+    (west, south), width = axes.viewLim.p0, axes.viewLim.width / point
+
+    def box(x: float, y: float, wide: float, high: float, colour: str) -> None:
+        corner = west + x * point, south + y * point
+        axes.add_artist(Rectangle(corner, wide * point, high * point, facecolor=colour, zorder=6, clip_on=False))
+
+    def write(x: float, y: float, text: str, align: str = "left", colour: str = GREY, size: float = 7.5) -> None:
+        axes.text(west + x * point, south + y * point, literal(text), size=size, color=colour, ha=align, zorder=7)
+
+    box(-1, -1, width + 2, _LEGEND_PT + 1, "white")
+    write(0, 27, colouring.title, colour=INK, size=8.5)
+    x = 160 if colouring.ramp else 0
+    for step, colour in enumerate(colouring.ramp):
+        box(150 * step / len(colouring.ramp), 14, 150 / len(colouring.ramp), 8, colour)
+    for position, label in colouring.ticks:
+        write(150 * position, 4, label, "center")
+    for number, (label, colour) in enumerate(colouring.swatches.items(), len(colouring.ramp)):
+        if (colouring.classes == number).any():
+            box(x, 14, 8, 8, colour)
+            write(x + 11, 15, label)
+            x += 20 + 4.1 * len(label)
+    write(width, 2, "Network diagram, not to scale" if layout.km_per_unit is None else CREDIT, "right", size=6.5)
+    if layout.km_per_unit is not None:
+        most_km = 70 * point * layout.km_per_unit
+        km = max(step for step in np.array([1, 2, 5]) * 10 ** np.floor(np.log10(most_km)) if step <= most_km)
+        length = km / layout.km_per_unit / point
+        box(width - length, 29, length, 1.2, GREY)
+        write(width - length - 4, 27, f"{km:,g} km", "right")
