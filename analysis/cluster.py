@@ -1,0 +1,116 @@
+"""Plays cells on a Dask cluster. Tables go out and results come back in messages, so no disk is shared."""
+
+import pickle
+import time
+from collections import Counter
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from threadpoolctl import threadpool_limits
+
+from ..agents.planning import Progress
+from ..scenarios import InputError
+from .cells import FAILED, Cell, Outcome, Player
+from .dealing import Dealer
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+SECONDS_TO_CONNECT = 5
+SECONDS_WITHOUT_WORKERS = 60
+_RESUME = "Finished cells are saved, and the same command resumes."
+
+
+@contextmanager
+def connected(address: str) -> Iterator["Client"]:
+    """A client of the scheduler at ``address``."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'contract-farming[cluster]'") from None
+    try:
+        if not address.strip():  # Dask would start a cluster of its own
+            raise ValueError
+        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+    except OSError:
+        raise InputError(
+            f"No Dask scheduler answered at {address} within {SECONDS_TO_CONNECT} seconds. Start one with "
+            "'dask scheduler', or leave out --scheduler to work on this machine."
+        ) from None
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"--scheduler '{address}': write an address such as tcp://127.0.0.1:8786.") from None
+    with client:
+        yield client
+
+
+def play_on_cluster(
+    player: Player, dealer: Dealer, cells: int, client: "Client", progress: Progress
+) -> Generator[Outcome, None, None]:
+    """Keep one cell on each thread of each worker. Dask moves a dead worker's cells to another."""
+    from distributed import wait
+
+    # A task and not scattered data, so that Dask can make it again if the workers who hold it die.
+    shared = client.submit(pickle.loads, pickle.dumps(player), pure=False)
+    running: dict[Future, tuple[str, Cell]] = {}
+    last_manned = time.monotonic()
+    while cells:
+        threads = _threads_by_worker(client)
+        if threads:
+            last_manned = time.monotonic()
+        elif time.monotonic() - last_manned > SECONDS_WITHOUT_WORKERS:
+            raise InputError(f"The Dask scheduler has no workers. Start some with 'dask worker ADDRESS'. {_RESUME}")
+        else:
+            progress("Waiting for Dask workers")
+        for worker in (Counter(threads) - Counter(worker for worker, _ in running.values())).elements():
+            if cell := dealer.deal(worker):
+                where = {"workers": [worker], "allow_other_workers": True}
+                running[client.submit(_play, shared, pickle.dumps(cell), pure=False, **where)] = worker, cell
+        if not running:
+            time.sleep(0.2)
+            continue
+        with suppress(TimeoutError, CancelledError):
+            wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+        for future in [future for future in running if future.done()]:
+            cells -= 1
+            yield _outcome(future, running.pop(future)[1])
+
+
+def _threads_by_worker(client: "Client") -> dict[str, int]:
+    with suppress(OSError, CancelledError):
+        if client.status == "running":
+            return client.nthreads()  # pyright: ignore[reportReturnType]
+    raise InputError(f"The Dask scheduler was lost. {_RESUME}")
+
+
+def _outcome(future: "Future", cell: Cell) -> Outcome:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()  # pyright: ignore[reportReturnType]
+    except KilledWorker:
+        return Outcome(cell.number, FAILED, "Every worker that tried it died. If memory ran out, give workers more.")
+    except (OSError, CancelledError):
+        raise InputError(f"The Dask scheduler was lost. {_RESUME}") from None
+    except Exception as error:
+        raise InputError(
+            f"The cluster could not play a cell: {error}. The scheduler and every worker need contract-farming "
+            f"{version('contract-farming')}. {_RESUME}"
+        ) from None
+
+
+def _play(player: Player, cell: bytes) -> Outcome:
+    """Runs on a worker. The cell comes pickled, or Dask would search its insides for other tasks."""
+    if player.made_by != (installed := _prepare_process()):
+        raise RuntimeError(f"a worker has version {installed}")
+    return player.play(pickle.loads(cell))
+
+
+@cache
+def _prepare_process() -> str:
+    """Keep linear algebra to one thread, since Dask fills the cores itself, and tell the version installed."""
+    threadpool_limits(1)
+    return version("contract-farming")

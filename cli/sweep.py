@@ -1,0 +1,121 @@
+"""``contract-farming sweep``"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .experiment_options import (
+    ALL_FAILED,
+    AfreshOption,
+    ExperimentArgument,
+    FolderOption,
+    SchedulerOption,
+    WorkersOption,
+    resumable,
+    warn_of_unused_workers,
+)
+from .options import DEFAULT_SCENARIO, JsonOption, SetOption, parse_overrides
+from .output import print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..analysis.sweep_results import Sweep
+    from ..analysis.sweep_wording import TextTable
+
+_MOST_ROWS = 30
+
+
+def sweep(
+    scenario: ExperimentArgument = DEFAULT_SCENARIO,
+    *,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B", help="Try these values, as in menu.slope=-1,-5/3. Repeat it for a grid."),
+    ] = None,
+    out: FolderOption,
+    overrides: SetOption = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Populations and weathers that each policy meets. Default: 10.")
+    ] = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="POLICY", help="A policy's name, or KEY=VALUE. Default: the first listed.")
+    ] = None,
+    detail: Annotated[bool, typer.Option("--detail", help="Also save every farmer's seasons in every cell.")] = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    overwrite: AfreshOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare policies on the same farmers and weather.
+
+    Writes tables, figures and report.html. If it is stopped, the same command resumes.
+    """
+    warn_of_unused_workers(workers, scheduler)
+    with resumable(out, as_json) as progress:
+        from ..analysis import sweeping
+        from ..analysis.experiments import parse_lists
+
+        finished = sweeping.sweep(
+            scenario,
+            parse_lists(vary, "--vary", "menu.slope=-1,-2"),
+            overrides=parse_overrides(overrides),
+            replications=replications,
+            baseline=baseline,
+            out=out,
+            overwrite=overwrite,
+            detail=detail or None,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    counts = finished.counts()
+    if as_json:
+        print_json(_as_json(finished))
+    else:
+        _describe(finished)
+    if counts["failed"]:
+        warn(f"{counts['failed']:,} of {counts['cells']:,} cells failed. The same command tries them again.")
+    if counts["failed"] == counts["cells"]:
+        raise typer.Exit(ALL_FAILED)
+
+
+def _as_json(finished: "Sweep") -> dict[str, Any]:
+    counts = finished.counts()
+    return {
+        "status": "failed" if counts["failed"] == counts["cells"] else "done",
+        "folder": str(finished.folder),
+        "policies": len(finished.grid.policies),
+        "replications": finished.grid.replications,
+        **counts,
+        "baseline": finished.baseline,
+        "idle_keys": finished.idle_keys,
+        "notes": finished.notes,
+        "summary": finished.summary.to_dict("records"),
+        "differences": finished.differences.to_dict("records"),
+    }
+
+
+def _describe(finished: "Sweep") -> None:
+    from ..analysis.journal import REPORT
+    from ..analysis.measures import HEADLINE
+    from ..analysis.sweep_wording import LEGEND, answers, differences_table, means_table
+
+    policies, counts = len(finished.grid.policies), finished.counts()
+    shown = range(min(policies, _MOST_ROWS))
+    resumed = f" ({counts['resumed']:,} of {counts['cells']:,} cells were already done)" if counts["resumed"] else ""
+    say(finished.question, "bold")
+    say(f"{finished.settings['name']}; policies: {policies:,}; replications: {finished.grid.replications:,}{resumed}")
+    _print("Means a season", means_table(finished, HEADLINE, shown))
+    if policies > 1:
+        _print(f"Differences from {finished.baseline}", differences_table(finished, HEADLINE, shown))
+    say(f"  {LEGEND}" + f" The first {_MOST_ROWS} policies are shown." * (policies > _MOST_ROWS), "dim")
+    say()
+    for answer in answers(finished):
+        say(answer)
+    for note in finished.notes:
+        say(f"Note: {note}", "yellow")
+    say(f"\nSaved in {finished.folder}. Open {REPORT}.")
+
+
+def _print(title: str, table: "TextTable") -> None:
+    say(f"\n{title}", "bold")
+    print_table(table.headings, [[text for text, _ in row] for row in table.rows], table.text_columns)
