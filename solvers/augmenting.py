@@ -19,11 +19,46 @@ _BLOCK = 512  # sources whose running minima stay in the first-level cache
 _ROUNDING = 1e-12  # an imbalance under this share of demand is rounding error
 _NONE = -1
 
-_inner = numba.njit(cache=True, nogil=True, no_cpython_wrapper=True)
+_inner = numba.njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# These allocate nothing, and counting references to their arrays would take longer than their work.
+_tiny = numba.njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
+
+@numba.njit(cache=True, nogil=True)
+def solve_samples(
+    start: int,
+    stop: int,
+    supply: np.ndarray,
+    shares: np.ndarray,
+    pool: np.ndarray,
+    freight: np.ndarray,
+    demand: np.ndarray,
+    emergency_cost: np.ndarray,
+    bills: np.ndarray,
+    totals: np.ndarray,
+    prices: np.ndarray,
+    bought: np.ndarray,
+    shipped: np.ndarray,
+) -> None:
+    """Pool each sample's supply and solve it. A total is left infinite if the supply is negative or not finite."""
+    tonnes = np.empty(freight.shape[1])
+    for sample in range(start, stop):
+        for source in range(len(tonnes)):
+            tonnes[source] = 0.0
+        for farmer in range(len(pool)):
+            tonnes[pool[farmer]] += shares[farmer] * supply[sample, farmer]
+        total = 0.0
+        for source in range(len(tonnes)):
+            total += tonnes[source] if tonnes[source] >= 0 else np.inf
+        totals[sample] = total
+        if total < np.inf:
+            bills[sample] = _solve(
+                freight, tonnes, demand[sample], emergency_cost[sample], prices[sample], bought[sample], shipped
+            )
 
 
 @_inner
-def solve_transport(
+def _solve(
     freight: np.ndarray,
     tonnes: np.ndarray,
     demand: np.ndarray,
@@ -38,7 +73,7 @@ def solve_transport(
     ``bought`` (plants,) gets the emergency purchases. ``shipped`` is (sources, plants) of zeros, or has no rows.
     """
     plants, sources = freight.shape
-    stride = 1
+    stride = np.int64(1)
     while sources // (stride * _COARSENING) > 2 * plants + 4:
         stride *= _COARSENING
     while True:
@@ -46,7 +81,7 @@ def solve_transport(
         if stride > 1:
             level_freight, level_tonnes = _coarsen(freight, tonnes, stride)
             level_shipped = shipped[:0]
-        bill, effort = math.nan, 1
+        bill, effort = math.nan, np.int64(1)
         while math.isnan(bill):
             bill = _solve_in_band(
                 level_freight, level_tonnes, demand, emergency_cost, prices, bought, level_shipped, effort
@@ -59,7 +94,7 @@ def solve_transport(
 
 @_inner
 def _coarsen(freight: np.ndarray, tonnes: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
-    """Let the first of every ``stride`` sources stand for them all."""
+    """Let the middle one of every ``stride`` sources stand for them all. That works best if neighbours are alike."""
     plants, sources = freight.shape
     count = (sources + stride - 1) // stride
     coarse_freight, coarse_tonnes = np.empty((plants, count)), np.empty(count)
@@ -69,7 +104,7 @@ def _coarsen(freight: np.ndarray, tonnes: np.ndarray, stride: int) -> tuple[np.n
             total += tonnes[source]
         coarse_tonnes[group] = total
         for plant in range(plants):
-            coarse_freight[plant, group] = freight[plant, group * stride]
+            coarse_freight[plant, group] = freight[plant, min(group * stride + stride // 2, sources - 1)]
     return coarse_freight, coarse_tonnes
 
 
@@ -98,9 +133,9 @@ def _solve_in_band(
     excess[plants] = 0.0
     for plant in range(plants):
         supply += excess[plant]
+        tolerance += _ROUNDING * (demand[plant] + excess[plant] / 100)
         excess[plant] -= demand[plant]
         excess[plants] -= excess[plant]
-        tolerance += _ROUNDING * demand[plant]
         if excess[plant] > 0 or prices[plant] < emergency_cost[plant]:  # else it is simply bought in
             imbalance += abs(excess[plant])
     band = _band(regret, effort * (3 * imbalance / max(supply, 1e-300) + 6 * plants / max(sources, 1)))
@@ -197,11 +232,11 @@ def _balance(
     for to in range(places):
         for place in range(places):
             top[to, place] = _NONE
-    used = 0
+    used = np.int64(0)
     for source in range(sources):
         for place in range(places):
             if flow[source, place] > 0:
-                used = _arrive(source, place, rates, key, links, top, used)
+                used = _arrive(source, place, rates, prices, band, (key, links, top), used)
     distance, moved = np.empty(places), np.zeros(places)
     onward, carrier, done = np.empty(places, np.int32), np.empty(places, np.int32), np.empty(places, np.int32)
 
@@ -221,7 +256,7 @@ def _balance(
             for place in range(places):
                 if done[place]:
                     continue
-                node = top[to, place]
+                node = np.int64(top[to, place])
                 while node != _NONE and flow[links[node, 2], place] <= 0:
                     node = top[to, place] = _pop(node, key, links)
                 if node != _NONE:
@@ -231,6 +266,8 @@ def _balance(
                 if distance[place] < nearest:
                     nearest, found = distance[place], place
             reach = nearest
+            if reach == math.inf and band == math.inf:
+                return True  # the excess is at a place that holds nothing, so it is rounding error
         lowest, highest = math.inf, 0.0
         for place in range(places):
             if done[place]:
@@ -248,31 +285,38 @@ def _balance(
         excess[found] -= amount
         excess[short] += amount
         while found != short:
-            source, to = carrier[found], onward[found]
+            source, to = np.int64(carrier[found]), np.int64(onward[found])
             if flow[source, to] <= 0:
                 if used + places > len(key):
                     return False
-                used = _arrive(source, to, rates, key, links, top, used)
+                used = _arrive(source, to, rates, prices, 2 * band, (key, links, top), used)
             flow[source, found] -= amount
             flow[source, to] += amount
             found = to
 
 
-@_inner
+@_tiny
 def _arrive(
-    source: int, place: int, rates: np.ndarray, key: np.ndarray, links: np.ndarray, top: np.ndarray, used: int
+    source: int,
+    place: int,
+    rates: np.ndarray,
+    prices: np.ndarray,
+    band: float,
+    heaps: tuple[np.ndarray, np.ndarray, np.ndarray],
+    used: int,
 ) -> int:
-    """Enter a source in the heaps that lead out of ``place``. Returns the number of heap nodes now used."""
+    """Enter a source in the heaps for the moves out of ``place`` that are within the band. Returns the nodes used."""
+    key, links, top = heaps
     for to in range(len(top)):
-        if to != place:
-            key[used] = rates[source, to] - rates[source, place]
+        key[used] = rates[source, to] - rates[source, place]
+        if to != place and key[used] - prices[to] + prices[place] <= band:
             links[used, 0], links[used, 1], links[used, 2] = _NONE, _NONE, source
-            top[to, place] = _meld(top[to, place], used, key, links)
+            top[to, place] = _meld(np.int64(top[to, place]), used, key, links)
             used += 1
     return used
 
 
-@_inner
+@_tiny
 def _meld(first: int, second: int, key: np.ndarray, links: np.ndarray) -> int:
     if first == _NONE:
         return second
@@ -282,7 +326,7 @@ def _meld(first: int, second: int, key: np.ndarray, links: np.ndarray) -> int:
     return first
 
 
-@_inner
+@_tiny
 def _pop(root: int, key: np.ndarray, links: np.ndarray) -> int:
     """The heap without its root: meld the children in pairs, then the pairs from last to first."""
     child, pairs = np.int64(links[root, 0]), np.int64(_NONE)

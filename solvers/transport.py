@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..scenarios.errors import InputError
-from .augmenting import solve_transport
+from .augmenting import solve_samples
 from .threads import in_parallel
 
 MOST_PLANTS = 2_000  # the solver keeps a heap for each pair of plants
+_WIDE = 60  # more plants than this may be worth turning the problem round for
 _BLOCK = 256  # farmers whose freight rows stay in cache while the samples stream past
 
 
@@ -47,8 +48,12 @@ class Network:
             raise InputError("freight: must be a (farmers, plants) table of finite costs per tonne.")
         if not 1 <= self.freight.shape[1] <= MOST_PLANTS:
             raise InputError(f"freight: has {self.freight.shape[1]:,} plants; from 1 to {MOST_PLANTS:,} will work.")
-        self.pool, leaders = equal_rows(self.freight)
-        self.pool_freight = np.ascontiguousarray(self.freight[leaders].T)  # (plants, pools)
+        number, leaders = equal_rows(self.freight)
+        order = _neighbours_together(self.freight[leaders, :3])
+        position = np.empty(len(order), np.uint32)
+        position[order] = np.arange(len(order))
+        self.pool = position[number]  # (farmers,)
+        self.pool_freight = np.ascontiguousarray(self.freight[leaders[order]].T)  # (plants, pools)
         self._dearest_path = 2 * (self.freight.shape[1] + 1) * float(np.abs(self.pool_freight).max(initial=0.0))
 
     def ship(
@@ -58,9 +63,10 @@ class Network:
         supply = np.asarray(supply, float)
         shipped = np.zeros(self.pool_freight.shape[::-1])
         recourse = self._solve(supply[None], np.asarray(demand)[None], emergency_cost, salvage_price, None, shipped)
-        if len(shipped) < len(supply):
-            pooled = np.bincount(self.pool, supply)
-            shipped = (shipped / np.where(pooled > 0, pooled, 1.0)[:, None]).take(self.pool, axis=0) * supply[:, None]
+        shipped = shipped.take(self.pool, axis=0)
+        if self.pool_freight.shape[1] < len(supply):
+            pooled = np.bincount(self.pool, supply).take(self.pool)
+            shipped *= (supply / np.where(pooled > 0, pooled, 1.0))[:, None]
         routes = np.flatnonzero(shipped.ravel() > 0)
         source, plant = np.divmod(routes, shipped.shape[1])
         return Flows(source, plant, shipped.ravel()[routes], recourse.emergency[0], float(recourse.costs[0]))
@@ -85,7 +91,7 @@ class Network:
     def supply_values(self, supply: np.ndarray, prices: np.ndarray, salvage_price: float = 0.0) -> np.ndarray:
         """(farmers,) the mean worth of each farmer's supply, sent to where it fetches most net of freight."""
         values = np.zeros(len(self.freight))
-        steps = prices.size // 4 + 1
+        steps = prices.size // 24 + 1
         in_parallel(_value_supply, len(values), steps, supply, self.freight, prices, float(salvage_price), values)
         return values / len(supply)
 
@@ -110,17 +116,77 @@ class Network:
         # Any cost above the dearest detour makes a purchase the last resort, just as an infinite one does.
         finite = np.isfinite(net_cost)
         last_resort = net_cost.max(where=finite, initial=0.0) + self._dearest_path + 1.0
-        inputs = (supply, np.ones(farmers) if shares is None else np.require(shares, float, "CW"), self.pool)
-        inputs += (self.pool_freight, demand, np.ascontiguousarray(np.where(finite, net_cost, last_resort)))
-        bills, totals = np.empty(samples), np.empty(samples)
-        prices, bought = np.zeros((samples, plants + 1)), np.empty((samples, plants))
-        steps = farmers // 4 + 4 * self.pool_freight.size
-        in_parallel(_solve_samples, samples, steps, *inputs, bills, totals, prices, bought, shipped)
+        ceiling = np.ascontiguousarray(np.where(finite, net_cost, last_resort))
+        shares = np.ones(farmers) if shares is None else np.require(shares, float, "CW")
+        is_wide = plants > max(_WIDE, 2 * self.pool_freight.shape[1]) and farmers > 0
+        solve = self._solve_turned_round if is_wide else self._solve_forwards
+        bills, totals, prices, bought = solve(supply, shares, demand, ceiling, shipped)
         if not np.isfinite(totals).all():
             raise InputError("supply: must be finite and not negative.")
         purchases = (np.where(bought > 0, net_cost, 0.0) * bought).sum(axis=1)
         costs = bills + purchases - salvage_price * (totals - demand.sum(axis=1))
-        return Recourse(costs, np.ascontiguousarray(prices[:, :plants]), bought)
+        return Recourse(costs, prices, bought)
+
+    def _solve_forwards(
+        self, supply: np.ndarray, shares: np.ndarray, demand: np.ndarray, ceiling: np.ndarray, shipped: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """Each sample's freight bill, total supply, prices and purchases, given the emergency cost as ``ceiling``."""
+        return _run_kernel(supply, shares, self.pool, self.pool_freight, demand, ceiling, shipped)
+
+    def _solve_turned_round(
+        self, supply: np.ndarray, shares: np.ndarray, demand: np.ndarray, ceiling: np.ndarray, shipped: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """The same for many plants and few pools, with their roles exchanged.
+
+        The plants send their demand to the pools, and each tonne sent saves the emergency cost. Pools fill up what is
+        left of their supply for nothing.
+        """
+        freight, (plants, pools) = self.pool_freight, self.pool_freight.shape
+        bills, totals = np.zeros(len(demand)), np.full(len(demand), np.inf)
+        prices, bought = np.zeros(demand.shape), np.zeros(demand.shape)
+        each_alone = np.ones(plants), np.arange(plants, dtype=np.uint32)
+        for sample, needs in enumerate(demand):
+            tonnes, flows = np.bincount(self.pool, shares * supply[sample]), np.zeros((plants, pools))
+            if not (np.isfinite(tonnes).all() and tonnes.min() >= 0):
+                break
+            common = max(ceiling[sample].min() - self._dearest_path - 1.0, 0.0)  # changes no flow, and costs digits
+            saving = ceiling[sample] - common
+            net_freight = np.ascontiguousarray(freight.T - saving)
+            rents = _run_kernel(needs[None], *each_alone, net_freight, tonnes[None], np.zeros((1, pools)), flows)[2]
+            unmet = needs - flows.sum(axis=1)
+            bought[sample] = np.where(unmet > 1e-11 * needs.sum(), unmet, 0.0)
+            prices[sample] = np.minimum((freight - rents).min(axis=1), saving) + common * bought[sample].any()
+            bills[sample], totals[sample] = (flows * freight).sum(), tonnes.sum()
+            if len(shipped):
+                shipped[:] = flows.T
+        return bills, totals, prices, bought
+
+
+def _run_kernel(
+    supply: np.ndarray,
+    shares: np.ndarray,
+    pool: np.ndarray,
+    freight: np.ndarray,
+    demand: np.ndarray,
+    ceiling: np.ndarray,
+    shipped: np.ndarray,
+) -> tuple[np.ndarray, ...]:
+    samples, plants = demand.shape
+    bills, totals = np.empty(samples), np.empty(samples)
+    prices, bought = np.zeros((samples, plants + 1)), np.empty((samples, plants))
+    arguments = supply, shares, pool, freight, demand, ceiling, bills, totals, prices, bought, shipped
+    in_parallel(solve_samples, samples, len(pool) // 8 + freight.size, *arguments)
+    return bills, totals, np.ascontiguousarray(prices[:, :plants]), bought
+
+
+def _neighbours_together(points: np.ndarray) -> np.ndarray:
+    """An order of the rows along a Z-shaped curve, so that rows close in the order are close in value."""
+    if len(points) < 64:
+        return np.arange(len(points))
+    low, high = np.quantile(points[:: 1 + len(points) // 10_000], [0.01, 0.99])  # outliers must not coarsen the grid
+    cells = np.clip((points - low) * (3_000 / (high - low or 1.0)) + 500, 0, 4_095).astype(int)
+    spaced_bits = sum(((np.arange(4_096) >> bit) & 1) << (3 * bit) for bit in range(12))
+    return np.argsort(sum(np.take(spaced_bits, axis) << shift for shift, axis in enumerate(cells.T)), kind="stable")
 
 
 def as_samples(supply: ArrayLike) -> np.ndarray:
@@ -142,38 +208,6 @@ def equal_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     leader[collided] = collided
     leads = leader == own
     return (np.cumsum(leads) - 1)[leader], np.flatnonzero(leads)
-
-
-@numba.njit(cache=True, nogil=True)
-def _solve_samples(
-    start: int,
-    stop: int,
-    supply: np.ndarray,
-    shares: np.ndarray,
-    pool: np.ndarray,
-    freight: np.ndarray,
-    demand: np.ndarray,
-    emergency_cost: np.ndarray,
-    bills: np.ndarray,
-    totals: np.ndarray,
-    prices: np.ndarray,
-    bought: np.ndarray,
-    shipped: np.ndarray,
-) -> None:
-    tonnes = np.empty(freight.shape[1])
-    for sample in range(start, stop):
-        for source in range(len(tonnes)):
-            tonnes[source] = 0.0
-        for farmer in range(len(pool)):
-            tonnes[np.uint64(pool[farmer])] += shares[farmer] * supply[sample, farmer]
-        total = 0.0
-        for source in range(len(tonnes)):
-            total += tonnes[source] if tonnes[source] >= 0 else np.inf
-        totals[sample] = total
-        if total < np.inf:
-            bills[sample] = solve_transport(
-                freight, tonnes, demand[sample], emergency_cost[sample], prices[sample], bought[sample], shipped
-            )
 
 
 @numba.njit(cache=True, nogil=True)
