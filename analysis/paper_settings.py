@@ -1,0 +1,83 @@
+"""The settings of section 7 and Appendix K.3 as scenarios, and the plans made in them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..agents.planning import Decision, Knowledge, decide
+from ..agents.posting import post_menus
+from ..agents.view import PublicView
+from ..scenarios import Scenario, load_scenario
+from ..scenarios.population import Population
+from ..solvers import SelectionProblem, SelectionResult, select
+
+PAPER_SAMPLES = 100
+SMALL_FARMS = 158
+HIGH_DEMAND, LOW_DEMAND = 0.65, 0.5
+STEEP, MIDDLE, FLAT = SLOPES = ("-10/3", "-5/3", "-2/3")
+CORRELATIONS = (0.25, 0.5, 0.75)
+
+_SECTION_7 = {"farmers.excess_value": "cost", "farmers.risk_rule": "none", "irrigation.power_failure": 0.0}
+"""What `india-potato` adds to the paper's own setting, switched off."""
+
+
+def mixed_farms(
+    replication: int, farmers: int, demand_level: float, coverage: float, samples: int = PAPER_SAMPLES
+) -> Scenario:
+    """Table 2's setting: farms of three sizes, each offered eleven contracts."""
+    keys = {
+        "replication": replication,
+        "population.farmers": farmers,
+        "demand.level": demand_level,
+        "manufacturer.coverage": coverage,
+        "manufacturer.samples": samples,
+    }
+    return load_scenario(_built_in("india-potato"), _SECTION_7 | keys)
+
+
+def small_farms(replication: int, samples: int, slope: str, keys: Mapping[str, Any]) -> Scenario:
+    """Table 3's setting: 158 small farms."""
+    own = {"replication": replication, "manufacturer.samples": samples, "menu.slope": float(Fraction(slope))}
+    return load_scenario(_built_in("india-small-farms"), {"population.farmers": SMALL_FARMS, **own, **keys})
+
+
+def correlated(correlation: float) -> dict[str, Any]:
+    """The keys of Appendix K.3: rain and types correlate within a state, and the emergency price follows (40)."""
+    return {"weather.correlation": correlation, "types.correlation": correlation, "emergency.tied_to_rain": True}
+
+
+def plan_for(scenario: Scenario) -> Decision:
+    """The first season's decision, without a trial on fresh seasons."""
+    view = PublicView.of(scenario)
+    decision = decide(view, post_menus(view), Knowledge.at_first(view))
+    _stop_if_interrupted(decision.result)
+    return decision
+
+
+def solve_by(problem: SelectionProblem, method: str, time_limit: float | None = None) -> SelectionResult:
+    """Another method's plan for the same problem."""
+    return _stop_if_interrupted(select(problem, method, time_limit=time_limit))
+
+
+def farmers_dropped(population: Population, before: np.ndarray, after: np.ndarray) -> int:
+    """How many of one pool are missing from another, if farmers of one district and size can stand in for each other.
+
+    The manufacturer cannot tell such farmers apart, so which of them she takes is an accident of her samples.
+    """
+    lost = np.bincount(population.kind, before.astype(float) - after)
+    return int(lost.clip(min=0).sum())
+
+
+@cache
+def _built_in(name: str) -> Scenario:
+    return load_scenario(name)
+
+
+def _stop_if_interrupted(result: SelectionResult) -> SelectionResult:
+    """A search returns its best plan on Ctrl-C, which must not pass for the finished one."""
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result

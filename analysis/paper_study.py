@@ -1,0 +1,134 @@
+"""How much work a reproduction does, and the means to do each piece of it once, on all cores."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from ..agents.planning import Progress
+from .workers import play_here, play_in_processes
+
+Case = Mapping[str, Any]
+"""What sets one row of a table apart, such as its slope."""
+Measures = dict[str, Any]
+Job = Callable[..., Measures | list[Measures]]
+"""Called as ``job(effort, replication, **case)``. It returns one row or several."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The sizes of the experiments. The defaults are those of a full run."""
+
+    populations: int = 5
+    """Behind each cell of a table."""
+    insight_populations: int = 10
+    """Behind each interval of an insight."""
+    samples: int = 1000
+    """Seasons to plan on, outside Tables 2 and 13 and the logit, which use the paper's 100."""
+    sizes: tuple[int, ...] = (50, 100, 150, 250, 500, 1000)
+    """The numbers of farmers in Table 2."""
+    correlated_sizes: tuple[int, ...] = (250, 500)
+    """Those in Table 13."""
+    insight_farmers: int = 250
+    """For the insights that rest on Table 2's setting."""
+    insight_districts: tuple[int, ...] | None = None
+    """For the insights that rest on Table 7's. None: all."""
+    milp_seconds: float = 30.0
+    """The cap on each run of the paper's MILP."""
+    milp_farmers: int = 1000
+    """The largest problem that it is tried on."""
+
+
+FULL = Effort()
+QUICK = Effort(
+    populations=1,
+    insight_populations=4,
+    samples=200,
+    sizes=(50, 250),
+    correlated_sizes=(250,),
+    insight_districts=(1, 16),
+    milp_seconds=10.0,
+    milp_farmers=50,
+)
+
+
+def grid(**levels: Sequence[Any]) -> list[Case]:
+    """Every combination of the levels. The last varies fastest."""
+    return [dict(zip(levels, values, strict=True)) for values in product(*levels.values())]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One case in one population. Cases of one replication meet the same farmers and the same chance."""
+
+    job: Job
+    case: tuple[tuple[str, Any], ...]
+    replication: int
+
+    @property
+    def number(self) -> int:
+        return self.replication
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A job, to be run on every case in each of a number of populations."""
+
+    job: Job
+    cases: Sequence[Case]
+    populations: int
+
+    def tasks(self) -> list[Task]:
+        pairs = product(self.cases, range(self.populations))
+        return [Task(self.job, tuple(sorted(case.items())), replication) for case, replication in pairs]
+
+
+@dataclass(frozen=True)
+class Study:
+    """The results of some batches."""
+
+    results: Mapping[Task, list[Measures]]
+
+    def rows(self, *batches: Batch) -> pd.DataFrame:
+        """Rows of the case, ``replication`` and the job's measures."""
+        tasks = (task for batch in batches for task in batch.tasks())
+        return pd.DataFrame(
+            dict(task.case, replication=task.replication) | row for task in tasks for row in self.results[task]
+        )
+
+
+def carry_out(batches: Iterable[Batch], effort: Effort, workers: int, progress: Progress) -> Study:
+    """Run the batches. A task that several of them share is run once."""
+    tasks = list(dict.fromkeys(task for batch in batches for task in batch.tasks()))
+    player: Any = _Player(effort)
+    dealer: Any = _Dealer(tasks)
+    workers, results = min(workers, len(tasks)), {}
+    outcomes: Any = play_in_processes(player, dealer, workers) if workers > 1 else play_here(player, dealer)
+    progress(f"0 of {len(tasks):,} problems solved")
+    with closing(outcomes):
+        for outcome in outcomes:
+            if not isinstance(outcome, tuple):
+                raise ChildProcessError(f"A problem could not be solved. {outcome.cause}")
+            task, results[task] = outcome
+            progress(f"{len(results):,} of {len(tasks):,} problems solved")
+    return Study(results)
+
+
+@dataclass(frozen=True)
+class _Player:
+    effort: Effort
+
+    def play(self, task: Task) -> tuple[Task, list[Measures]]:
+        result = task.job(self.effort, task.replication, **dict(task.case))
+        return task, result if isinstance(result, list) else [result]
+
+
+class _Dealer:
+    def __init__(self, tasks: Iterable[Task]) -> None:
+        self._tasks = iter(tasks)
+
+    def deal(self, _: Hashable) -> Task | None:
+        return next(self._tasks, None)
