@@ -64,7 +64,7 @@ class Farmers:
         names = self.view.population.names
         if name not in names:
             raise KeyError(f"There is no farmer '{name}'. {suggest(name, names[:10_000])}")
-        return self._agents[names.get_indexer([name])[0]]
+        return self._agents[int(np.argmax(names == name))]
 
     def choose_contracts(self, offers: Offers) -> Choices:
         """Each selected farmer picks a contract or declines."""

@@ -40,17 +40,20 @@ class Draft:
     tables: dict[str, TableDraft] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
 
-    def lay_file(self, name_or_path: str | PathLike[str], folder: Path = Path(), seen: tuple[Path, ...] = ()) -> None:
-        """Lay a built-in scenario or a file, and first what it extends, over this draft."""
+    def lay_file(
+        self, name_or_path: str | PathLike[str], folder: Path = Path(), seen: tuple[Path, ...] = (), extends: Any = None
+    ) -> None:
+        """Lay a built-in scenario or a file over this draft, after what it extends (or ``extends``, if given)."""
         path = _find(name_or_path, folder, named_in=seen[-1] if seen else None)
         if path.resolve() in seen:
             raise InputError(f"{path}: extends itself, through {' and '.join(other.name for other in seen)}.")
         content = read_toml(path)
-        parent = content.pop("extends", None)
+        own_parent = content.pop("extends", None)
+        parent, parent_folder = (own_parent, path.parent) if extends is None else (extends, folder)
         if parent is not None:
             if not isinstance(parent, str):
                 raise InputError(f"{path}: extends is {parent!r}, but must be a scenario's name or file.")
-            self.lay_file(parent, path.parent, (*seen, path.resolve()))
+            self.lay_file(parent, parent_folder, (*seen, path.resolve()))
         name = path.resolve().parent.name if path.name == SAVED_SCENARIO else path.stem
         self.lay({"name": name, "description": ""} | content, path.parent, origin=str(path))
 
@@ -163,8 +166,9 @@ def _find(name_or_path: str | PathLike[str], folder: Path, named_in: Path | None
         path /= SAVED_SCENARIO
     if path.is_file():
         return path
-    known = [*built_in_names(), *(str(other) for other in path.parent.glob("*.toml"))]
+    others = path.parent.glob("*.toml") if Path(name_or_path).name else ()
+    known = [*built_in_names(), *(str(Path(name_or_path).with_name(other.name)) for other in others)]
     place = f"{named_in}: extends" if named_in else "Scenario"
     raise InputError(
-        f"{place} '{name_or_path}': there is no such file or built-in scenario. {suggest(str(path), known)}"
+        f"{place} '{name_or_path}': there is no such file or built-in scenario. {suggest(str(name_or_path), known)}"
     )

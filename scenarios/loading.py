@@ -26,13 +26,13 @@ def load_scenario(
     """
     overrides = dict(overrides or {})
     draft = Draft()
-    if "extends" in overrides:
-        raise InputError("extends cannot be overridden. Name that scenario instead, or set extends in a file.")
     if isinstance(name_or_path, Scenario):
+        if "extends" in overrides:
+            raise InputError("extends cannot be changed once a scenario is loaded. Pass its file instead.")
         draft.keys = name_or_path.model_dump()
         draft.tables = {name: TableDraft(frame) for name, frame in name_or_path.tables.given().items()}
     else:
-        draft.lay_file(name_or_path)
+        draft.lay_file(name_or_path, extends=overrides.pop("extends", None))
     draft.lay(overrides)
 
     settings, problems = _check_keys(draft)
@@ -42,11 +42,11 @@ def load_scenario(
         tables, table_problems, warnings = link_tables(draft.tables)
         problems += table_problems
     if settings is None or tables is None:
-        raise InputError(*problems)
+        raise InputError(*problems, warnings=warnings)
     scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[])
     problems += problems_with_tables(scenario)
     if problems:
-        raise InputError(*problems)
+        raise InputError(*problems, warnings=warnings)
     return scenario.model_copy(update={"warnings": warnings + warnings_of(scenario)})
 
 

@@ -188,7 +188,7 @@ def _history(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
     years, column = np.unique(table["year"].to_numpy(dtype=np.int64), return_inverse=True)
     rain_mm = np.full((len(districts), len(years)), np.nan)
     rain_mm[positions(table, "district", districts), column] = numbers(table, "rain_mm")
-    if absent := districts["district"][np.isnan(rain_mm).all(axis=1)].tolist():
+    if absent := districts["district"].to_numpy()[np.isnan(rain_mm).all(axis=1)].tolist():
         raise InputError(f"tables.rain_history has no years for: {', '.join(absent)}. Map a place to each district.")
     complete = ~np.isnan(rain_mm).any(axis=0)
     if complete.sum() < 2:
@@ -212,7 +212,7 @@ def _matrix_loadings(table: pd.DataFrame, districts: pd.DataFrame) -> np.ndarray
     matrix[other, one] = given
     matrix[one, other] = given
     if (mismatch := np.abs(matrix - matrix.T)).max() > 1e-6:
-        names = districts["district"].iloc[list(np.unravel_index(mismatch.argmax(), mismatch.shape))]
+        names = districts["district"].to_numpy()[list(np.unravel_index(mismatch.argmax(), mismatch.shape))]
         raise InputError(f"tables.rain_correlation gives two different correlations for {' and '.join(names)}.")
     values, vectors = np.linalg.eigh(matrix)
     if values[0] < _NOT_A_CORRELATION * len(districts):

@@ -125,7 +125,7 @@ def _assess(start: int, stop: int, farms: Farms, contracts: Contracts, chances: 
         if math.isnan(contracts.price[kind, option]):
             continue
         crop = crop_of(farms, kind, type_)
-        terms = terms_of(farms, kind, contracts.price[kind, option], contracts.quantity[kind, option])
+        terms = terms_of(farms, kind, float(contracts.price[kind, option]), float(contracts.quantity[kind, option]))
         for case in range(len(chances.case_probability)):
             if chances.normal:
                 _integrate_normal(farms, kind, crop, terms, chances, case, waiting, sums[kind, type_, option])
