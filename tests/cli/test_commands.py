@@ -1,0 +1,79 @@
+"""What every command promises: exit codes, clean output, and a quick start."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from contract_farming.simulator import load_run
+
+QUICK = ("--set", "population.farmers=50", "--set", "manufacturer.samples=50", "--set", "seasons=2")
+PLAN_FIELDS = """status method expected_cost lower_bound gap farmers_available farmers_selected potential_ratio
+    supply_ratio coverage_predicted coverage_simulated contract_shares mean_farmer_profit mean_farmer_yield
+    mean_farmer_supply solve_seconds"""
+
+
+def in_new_process(*arguments, **environment):
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True, env=os.environ | environment)
+
+
+def test_run_prints_a_summary_and_saves_each_run_in_a_new_folder_with_a_figure(cli):
+    first, second = cli("run", *QUICK), cli("run", "runs/india-potato-001", "--json")
+    assert (first.code, second.code) == (0, 0)
+    assert "of 50 selected" in first.out
+    assert Path(second.json["folder"]) == Path("runs/india-potato-002")
+    assert second.json["mean_total_cost"] == load_run("runs/india-potato-001").seasons["total_cost"].mean()
+    assert Path("runs/india-potato-001/summary.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_plan_json_has_the_promised_fields(cli):
+    plan = cli("plan", *QUICK, "--json").json
+    assert set(PLAN_FIELDS.split()) <= set(plan)
+    assert plan["lower_bound"] <= plan["expected_cost"] <= plan["lower_bound"] / (1 - 5e-4)
+    assert sum(plan["contract_shares"]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("command", ["run", "plan"])
+def test_no_feasible_plan_exits_with_3_and_says_what_to_change(cli, command):
+    done = cli(command, *QUICK, "--set", "demand.level=1", "--json", "--out", "out")
+    assert (done.code, done.json["status"]) == (3, "infeasible")
+    for part in (f"{done.json['tonnes_short']:,.1f} t short", "best coverage possible", "--set demand.level="):
+        assert part in done.err
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--set", "menu.slop=1"], "Did you mean 'menu.slope'?"),
+        (["--set", "menu.slope"], "write KEY=VALUE"),
+        (["--set", "demand.cv=nan"], "demand.cv is nan"),
+        (["--set", "tables.farmers=[bold]gone.csv"], "[bold]gone.csv"),
+        (["india"], "no such file or built-in scenario"),
+        (["--out", "taken"], "is a file"),
+        (["--out", "taken/below"], "cannot be written"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(cli, arguments, message):
+    Path("taken").write_text("mine")
+    done = cli("run", *arguments)
+    assert (done.code, done.out) == (2, "")
+    assert message in done.err
+    assert message in " ".join(cli("run", *arguments, "--json").json["problems"])
+
+
+def test_help_imports_nothing_heavy():
+    done = in_new_process("-X", "importtime", "-m", "contract_farming.cli", "--help")
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"mesa", "numba", "matplotlib", "pandas", "numpy"}
+
+
+def test_a_second_run_compiles_nothing(cli):
+    cli("run", *QUICK)
+    log = in_new_process("-m", "contract_farming.cli", "run", *QUICK, NUMBA_DEBUG_CACHE="1").stdout
+    assert "data loaded" in log
+    assert "data saved" not in log

@@ -1,0 +1,129 @@
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from contract_farming.agents import Farmer
+from contract_farming.scenarios import InputError, load_scenario
+from contract_farming.simulator import load_run, simulate
+from contract_farming.simulator.outputs import OUTPUTS
+from support.worlds import history, small, village
+
+NAMES = ["007", "NA", "=1+1", "'quoted", 'a "b", c', "किसान", "emergency", "-5"]
+
+
+def assert_same(one, other):
+    for table in OUTPUTS:
+        pd.testing.assert_frame_equal(getattr(one, table), getattr(other, table), check_exact=True)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+class Interrupting(Farmer):
+    def irrigate(self, field):
+        if self.model.season == 2:
+            raise KeyboardInterrupt
+        return 0
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        small({"manufacturer.coverage": None, "events": [{"kind": "drought", "season": 2}], "name": "none"}),
+        village({"tables.farmers": [{"farmer": name, "district": "D", "area_ha": 1 / 3 + 1} for name in NAMES]}),
+        village({"tables.rain_history": history(["D"], {2001: 501.234, 2002: 700}), "weather.source": "replay"}),
+    ],
+    ids=["drawn", "odd names", "history"],
+)
+def test_a_saved_run_reads_back_exactly_and_runs_again_from_anywhere(scenario, tmp_path):
+    simulate(scenario, tmp_path / "first")
+    moved = (tmp_path / "first").rename(tmp_path / "moved")
+    saved = load_run(moved)
+    assert saved.scenario.model_dump() == scenario.model_dump()
+    assert saved.scenario.tables == scenario.tables
+    assert_same(saved, simulate(scenario))
+    assert_same(saved, simulate(load_scenario(moved)))
+
+
+def test_no_csv_cell_of_text_can_be_run_by_a_spreadsheet(tmp_path):
+    simulate(village({"tables.farmers": [{"farmer": name, "district": "D", "area_ha": 2} for name in NAMES]}), tmp_path)
+    for file in tmp_path.rglob("*.csv"):
+        table = pd.read_csv(file, dtype=str, keep_default_na=False)
+        assert not table.iloc[:, 0].str.match(r"[=+\-@]").any(), file
+
+
+def test_manifest_names_the_versions_and_the_seed(tmp_path):
+    simulate(village({"seed": 42}), tmp_path)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    assert (manifest["format_version"], manifest["seed"]) == (1, 42)
+    assert manifest["package_version"][0].isdigit()
+
+
+def test_earlier_results_are_replaced_only_when_asked_and_other_files_stay(tmp_path):
+    simulate(village(), tmp_path)
+    (tmp_path / "notes.txt").write_text("mine")
+    (tmp_path / "replay.html").write_text("of the first run")
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match="--overwrite"):
+        simulate(village({"seasons": 1}), tmp_path)
+    assert contents(tmp_path) == before
+
+    simulate(village({"seasons": 1}), tmp_path, overwrite=True)
+    assert len(load_run(tmp_path).seasons) == 1
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+    assert not (tmp_path / "replay.html").exists()
+
+
+def test_an_interrupted_run_leaves_nothing_and_spares_the_run_it_would_replace(tmp_path):
+    simulate(village(), tmp_path / "old")
+    before = contents(tmp_path)
+    for folder in ("new", "old"):
+        with pytest.raises(KeyboardInterrupt):
+            simulate(village(), tmp_path / folder, overwrite=True, farmer_class=Interrupting)
+    assert contents(tmp_path) == before
+    assert [path.name for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "message"),
+    [
+        ("manifest.json", None, "incomplete"),
+        ("manifest.json", lambda text: text[:40], "damaged"),
+        ("manifest.json", lambda _: b"[1]", "damaged"),
+        ("manifest.json", lambda text: text.replace(b'"format_version": 1', b'"format_version": 99'), "newer"),
+        ("shipments.parquet", None, "shipments.parquet: is missing"),
+        ("farmer_seasons.parquet", lambda data: data[:-20], "farmer_seasons.parquet: is damaged"),
+        ("seasons.csv", lambda text: text.replace(b"6000", b"6001"), "seasons.csv: is damaged"),
+    ],
+)
+def test_a_faulty_run_folder_is_refused_with_the_cause(file, damage, message, tmp_path):
+    simulate(village(), tmp_path)
+    path = tmp_path / file
+    path.unlink() if damage is None else path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(InputError, match=message):
+        load_run(tmp_path)
+
+
+def test_a_run_saved_in_format_1_still_opens_whole_and_runs_again(tmp_path):
+    """The folder is `village()` as it was saved then. Never rewrite it: a new format adds a folder and a migration."""
+    shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "run")
+    run = load_run(tmp_path / "run")
+    for name, spec in OUTPUTS.items():
+        assert list(getattr(run, name)) == [column.name for column in spec.columns]
+    assert run.seasons["total_cost"].tolist() == [6500] * 3
+    assert len(run.farmer_seasons) == 12
+    assert simulate(run.scenario).seasons["total_cost"].tolist() == pytest.approx([6500] * 3)
+
+
+def test_a_run_too_large_for_memory_is_refused_before_any_work():
+    with pytest.raises(InputError, match="Pass out="):
+        simulate(small({"population.farmers": 1_000_000, "seasons": 100}))
+
+
+def test_notebook_summary_keeps_the_user_s_text_as_text():
+    html = simulate(village({"name": "<b>x"}))._repr_html_()
+    assert "&lt;b&gt;x: 2 of 4 farmers selected, demand covered in 3 of 3 seasons, mean cost 6,500" in html
