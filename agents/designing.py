@@ -12,7 +12,7 @@ from ..scenarios.menus import Menus, posted_menus
 from ..solvers.farms import Contracts
 from ..solvers.menu_faults import Audit, Obstacle, audit, obstacle
 from ..solvers.menu_problem import Design, Grid, MenuProblem
-from ..solvers.menu_search import design_menus, safest_design
+from ..solvers.menu_search import design_menus, is_feasible
 from ..solvers.prospects import assess
 from .menu_groups import MenuGroups
 from .planning import Knowledge, Progress, anticipate, quiet
@@ -137,8 +137,8 @@ def _highest_feasible_share(view: PublicView, groups: MenuGroups, progress: Prog
     while passed - failed > 1:
         middle = (failed + passed) // 2
         progress(f"Designing menus: can each type keep {_SHARES[middle]:.0%} of his profit?")
-        is_feasible = safest_design(state_design(view, groups, float(_SHARES[middle]))).feasible
-        failed, passed = (failed, middle) if is_feasible else (middle, passed)
+        passes = is_feasible(state_design(view, groups, float(_SHARES[middle])))
+        failed, passed = (failed, middle) if passes else (middle, passed)
     return float(_SHARES[passed])
 
 

@@ -11,7 +11,6 @@ from .menu_problem import Design, Grid, MenuProblem, Moments
 from .menu_steps import Holdings, Tangent, best_farmers, search_menu
 
 _PRICELESS = 1e3
-"""At this multiple of the highest price, only supply counts."""
 _MARKUPS = (0.2, 0.03, 0.005)
 _POOL_GROWTH = 150
 _HALVINGS = 26
@@ -36,14 +35,15 @@ class Pricing:
         self._free = Holdings.of(problem, ~problem.keep & ~problem.exclude)
         self._allowed = Holdings.of(problem, ~problem.exclude)
         self._pools: dict[int, _Pool] = {}
-        self._ceiling = _PRICELESS * float(grid.price.max() + (problem.fixed_cost / problem.area_ha).max())
+        self.ceiling = _PRICELESS * float(grid.price.max() + (problem.fixed_cost / problem.area_ha).max())
+        """A value of a tonne at which only supply counts."""
         self._unserving = np.full((len(problem.members), len(problem.probability)), grid.quantity.shape[1] // 2)
 
     def safest(self) -> Design:
         """The design that comes nearest to covering demand, whatever it costs."""
         design = Design.of(self._problem, self._grid, self._unserving, ~self._problem.exclude)
         for _ in range(3):
-            tangent = Tangent.at(self._problem, design, self._ceiling)
+            tangent = Tangent.at(self._problem, design, self.ceiling)
             self._collect(tangent)
             design = self._respond(tangent)
             if design.feasible:
@@ -64,8 +64,8 @@ class Pricing:
         feasible = [design for design in (*designs, safest) if design.feasible]
         return sorted(feasible, key=lambda design: design.cost), tangent.tonne_value
 
-    def fill_idle(self, design: Design) -> np.ndarray:
-        """The design's chains, with each menu that nobody selected is on made to serve as many as it can, cheaply."""
+    def fill_idle(self, design: Design) -> Design:
+        """The design, with each menu that nobody selected is on made to serve as many as it can, cheaply."""
         problem, chains = self._problem, design.chains.copy()
         busy = set(problem.menu[problem.kind[design.selected]].tolist())
         for menu, pool in self._pools.items():
@@ -73,7 +73,7 @@ class Pricing:
                 area = pool.served @ self._allowed.area[problem.members[menu]]
                 price = pool.free.payment.sum(axis=1) / np.maximum(pool.free.mean.sum(axis=1), 1e-12)
                 chains[menu] = pool.chains[np.lexsort((price, -area))[0]]
-        return chains
+        return Design.of(problem, self._grid, chains, design.selected)
 
     def _collect(self, tangent: Tangent) -> None:
         problem = self._problem
@@ -118,7 +118,7 @@ class Pricing:
 
     def _clear(self, tangent: Tangent) -> Tangent:
         """The tangent with the lowest value of a tonne that brings enough supply."""
-        low, high = self._ceiling / _PRICELESS**2, self._ceiling
+        low, high = self.ceiling / _PRICELESS**2, self.ceiling
         for _ in range(_HALVINGS):
             middle = np.sqrt(low * high)
             is_enough = self._choose(replace(tangent, tonne_value=middle))[2] >= 0

@@ -22,10 +22,13 @@ from .menu_steps import MenuStep, Tangent, best_farmers
 _SCAN_POINTS, _GRID_POINTS, _PEAK_POINTS = 40, 120, 8
 _ZOOM = np.arange(-8, 9) / 4
 """New contracts around an old one, in steps of the old grid."""
-_ZOOMS = 5
+_ZOOMS = 4
 _ALTERNATIONS = 8
 _GAIN = 1e-6
-_TRIALS_FOR_ALL_MENUS, _MOST_FARMERS_MOVED_SINGLY = 400, 200
+_TWINS, _TWINS_COST = 0.01, 5e-5
+_TRIALS_FOR_ALL_MENUS, _RIVALS_FOR_ALL_MENUS, _MOST_FARMERS_MOVED_SINGLY = 400, 4, 200
+_CLOSE_COST, _CLOSE_SUPPLY = 0.002, 0.015
+"""About the most that a finer grid can gain."""
 
 
 def first_grid(problem: MenuProblem) -> Grid:
@@ -61,9 +64,11 @@ def _tabulate(problem: MenuProblem, quantity: np.ndarray) -> Grid:
     return problem.tabulate(np.sort(np.clip(quantity, *np.hsplit(problem.quantity_range, 2)), axis=1))
 
 
-def safest_design(problem: MenuProblem) -> Design:
-    """A quick test: ``design_menus`` finds a feasible design exactly when this one is."""
-    return Pricing(problem, first_grid(problem)).safest()
+def is_feasible(problem: MenuProblem) -> bool:
+    """Whether ``design_menus`` would find a feasible design, in a fraction of its time."""
+    pricing = Pricing(problem, first_grid(problem))
+    safest = pricing.safest()
+    return safest.feasible or _rescue(problem, safest, pricing.ceiling).feasible
 
 
 def design_menus(problem: MenuProblem, progress: Callable[[str], None] = lambda _: None) -> Design:
@@ -72,22 +77,36 @@ def design_menus(problem: MenuProblem, progress: Callable[[str], None] = lambda 
     pricing = Pricing(problem, first_grid(problem))
     safest = pricing.safest()
     if not safest.feasible:
-        return safest
+        rescued = _rescue(problem, pricing.fill_idle(safest), pricing.ceiling)
+        return rescued if rescued.feasible else safest
     progress("Designing menus: searching the grid")
     starts, tonne_value = pricing.starts(safest)
     best = min((_alternate(problem, start, tonne_value) for start in starts[:2]), key=lambda design: design.cost)
-    best = _move_farmers(problem, best, tonne_value)
-    best = Design.of(problem, best.grid, pricing.fill_idle(best), best.selected)
+    best, *rivals = _move_farmers(problem, best, tonne_value)
     progress("Designing menus: refining the contracts")
-    step = np.ptp(best.grid.quantity, axis=1, keepdims=True) / _GRID_POINTS
-    for _ in range(_ZOOMS):
-        best = _alternate(problem, _zoom(problem, best, step), tonne_value)
-        step = step * (_ZOOM[1] - _ZOOM[0])
-    return best
+    best = _refine(problem, pricing.fill_idle(best), tonne_value)
+    for rival in rivals:
+        if rival.cost < best.cost * (1 + _CLOSE_COST):
+            rival = _refine(problem, pricing.fill_idle(rival), tonne_value)
+            best = rival if _is_better(rival, best) else best
+    return _merge_twins(problem, best)
 
 
-def _is_better(design: Design | None, than: Design) -> bool:
-    return design is not None and design.feasible and design.cost < than.cost - _GAIN * abs(than.cost)
+def _is_better(design: Design, than: Design) -> bool:
+    """Feasible beats infeasible. Then the cheaper wins, or the nearer to covering demand."""
+    if design.feasible and than.feasible:
+        return design.cost < than.cost - _GAIN * abs(than.cost)
+    return design.feasible or (not than.feasible and than.spare_t < design.spare_t < 0)
+
+
+def _is_close(problem: MenuProblem, design: Design) -> bool:
+    """Whether it covers demand, or might on a finer grid."""
+    return design.feasible or 0 < -design.spare_t <= _CLOSE_SUPPLY * problem.demand_mean
+
+
+def _rescue(problem: MenuProblem, nearest: Design, tonne_value: float) -> Design:
+    """Try a near miss on finer grids."""
+    return _refine(problem, nearest, tonne_value) if _is_close(problem, nearest) else nearest
 
 
 def _alternate(problem: MenuProblem, design: Design, tonne_value: float) -> Design:
@@ -101,6 +120,14 @@ def _alternate(problem: MenuProblem, design: Design, tonne_value: float) -> Desi
     return design
 
 
+def _refine(problem: MenuProblem, design: Design, tonne_value: float) -> Design:
+    step = np.ptp(design.grid.quantity, axis=1, keepdims=True) / _GRID_POINTS
+    for _ in range(_ZOOMS):
+        design = _alternate(problem, _zoom(problem, design, step), tonne_value)
+        step = step * (_ZOOM[1] - _ZOOM[0])
+    return design
+
+
 def _zoom(problem: MenuProblem, design: Design, step: np.ndarray) -> Design:
     """The same design on a finer grid around its contracts."""
     quantity = design.quantity
@@ -109,19 +136,38 @@ def _zoom(problem: MenuProblem, design: Design, step: np.ndarray) -> Design:
     return Design.of(problem, grid, chains, design.selected)
 
 
-def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> Design:
-    """Design afresh for other selections, for as long as one is cheaper and the trials last."""
+def _merge_twins(problem: MenuProblem, design: Design) -> Design:
+    """Pool contracts that differ by a hair, where that is feasible and all but free."""
+    budget = design.cost + _TWINS_COST * abs(design.cost)
+    for menu, type_ in np.ndindex(len(design.chains), design.chains.shape[1] - 1):
+        lower, upper = design.quantity[menu, type_ : type_ + 2]
+        for kept in design.chains[menu, [type_ + 1, type_]] if 0 < upper - lower < _TWINS * upper else ():
+            chains = design.chains.copy()
+            chains[menu, np.isin(design.quantity[menu], (lower, upper))] = kept
+            merged = Design.of(problem, design.grid, chains, design.selected)
+            if merged.feasible and merged.cost <= budget:
+                design = merged
+                break
+    return design
+
+
+def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> list[Design]:
+    """Design afresh for other selections while one is cheaper and the trials last. Returns the best, then its rivals."""
     trials = _TRIALS_FOR_ALL_MENUS // len(problem.members) if design.selected.sum() <= _MOST_FARMERS_MOVED_SINGLY else 0
+    tried: dict[bytes, Design] = {}
     while trials > 0:
         step, best = MenuStep(problem, design, tonne_value), design
         for selected in islice(_other_selections(problem, design, tonne_value), trials // 2 + 1):
             trials -= 1
-            if (other := step.best_menus(selected)) and _is_better(other, best):
-                best = other
+            if (other := step.best_menus(selected)) and _is_close(problem, other):
+                tried[selected.tobytes()] = other
+                best = other if _is_better(other, best) else best
         if best is design:
             break
         design = _alternate(problem, best, tonne_value)
-    return design
+    tried.pop(design.selected.tobytes(), None)
+    rivals = sorted(tried.values(), key=lambda rival: rival.cost)
+    return [design, *rivals[: _RIVALS_FOR_ALL_MENUS // len(problem.members)]]
 
 
 def _other_selections(problem: MenuProblem, design: Design, tonne_value: float) -> Iterator[np.ndarray]:
@@ -131,7 +177,7 @@ def _other_selections(problem: MenuProblem, design: Design, tonne_value: float) 
     _, first, group, sizes = np.unique(traits, axis=0, return_index=True, return_inverse=True, return_counts=True)
     rank = np.empty(len(free), np.int64)
     rank[np.argsort(group, kind="stable")] = np.arange(len(free)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    if math.prod(sizes.tolist()) <= _TRIALS_FOR_ALL_MENUS >= math.prod((sizes + 1).tolist()):
+    if math.prod((sizes + 1).tolist()) <= _TRIALS_FOR_ALL_MENUS // 4:
         choices = map(np.array, product(*map(range, sizes + 1)))
     else:
         net_cost = Tangent.at(problem, design, tonne_value).net_cost(problem.farmer_moments(design.grid, design.chains))

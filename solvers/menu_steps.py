@@ -99,8 +99,12 @@ def search_menu(
     return chains, served
 
 
-def best_farmers(problem: MenuProblem, grid: Grid, chains: np.ndarray) -> Design:
-    """(M_q): the cheapest of the farmers whom these menus serve, or the safest if none cover demand."""
+def best_farmers(problem: MenuProblem, grid: Grid, chains: np.ndarray, served: np.ndarray | None = None) -> Design:
+    """(M_q): the cheapest of the farmers whom these menus serve, or the safest if none cover demand.
+
+    ``served`` (kinds,) replaces the test of (27) and (28).
+    """
+    served = problem.served(grid, chains) if served is None else served
     farms, nothing = problem.farmer_moments(grid, chains), np.zeros((1, 1))
     selection = SelectionProblem(
         payment=farms.payment,
@@ -114,7 +118,7 @@ def best_farmers(problem: MenuProblem, grid: Grid, chains: np.ndarray) -> Design
         demand_sd=problem.demand_sd,
         coverage=problem.coverage,
         keep=problem.keep,
-        exclude=(problem.exclude | ~problem.served(grid, chains)[problem.kind]) & ~problem.keep,
+        exclude=(problem.exclude | ~served[problem.kind]) & ~problem.keep,
     )
     result = select(selection, gap=_SELECTION_GAP)
     if result.status == "interrupted":
@@ -132,7 +136,7 @@ class MenuStep:
         self._options: dict[tuple[int, bytes], tuple[np.ndarray, np.ndarray]] = {}
 
     def best_menus(self, selected: np.ndarray) -> Design | None:
-        """None if no menus were found that serve these farmers and cover demand. Idle menus stay as they are."""
+        """The cheapest that cover demand, or else the nearest; None if none serve these farmers. Idle menus stay."""
         problem, held = self._problem, Holdings.of(self._problem, selected)
         menus = [menu for menu, kinds in enumerate(problem.members) if held.area[kinds].any()]
         most = max(1200 // max(len(menus), 1), 100)
@@ -144,15 +148,16 @@ class MenuStep:
             own = self._frontier(options, most) if len(menus) > 1 else np.arange(len(chains))
             totals = (totals[:, :, None] + options[:, None, own]).reshape(3, -1)
             if menu == menus[-1]:
-                kept = np.argmin(np.where(problem.spare_t(*totals[1:]) >= 0, totals[0], np.inf), keepdims=True)
+                spare_t = problem.spare_t(*totals[1:])
+                rank = np.where(spare_t >= 0, totals[0], np.inf) if spare_t.max() >= 0 else -spare_t
+                kept = rank.argmin(keepdims=True)
             else:
                 kept = self._frontier(totals, most)
             earlier, latest = np.divmod(kept, len(own))
             totals, picks = totals[:, kept], np.concatenate([picks[earlier], chains[own[latest], None]], axis=1)
         chains = self._design.chains.copy()
         chains[menus] = picks[0]
-        design = Design.of(problem, self._design.grid, chains, selected)
-        return design if design.feasible else None
+        return Design.of(problem, self._design.grid, chains, selected)
 
     def _options_of(self, menu: int, held: Holdings) -> tuple[np.ndarray, np.ndarray]:
         """Chains for the menu, and their total payment, mean and variance (3, chains)."""
