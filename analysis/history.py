@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..scenarios.dates import SeasonMonths
 from ..scenarios.errors import InputError
-from ..scenarios.names import fold
+from ..scenarios.names import one_spelling
 from ..scenarios.places import group_places
 from ..scenarios.price_records import read_prices
 from ..scenarios.rain_records import read_rain
@@ -126,13 +126,12 @@ def _pairs_of(rename: Renaming) -> Iterable[tuple[str, str]]:
 def _join(read: list[tuple[pd.DataFrame, list[str]]]) -> tuple[pd.DataFrame, list[str]]:
     """All files' records, with each place spelt as it first was."""
     records = pd.concat([records for records, _ in read], ignore_index=True)
-    first: dict[str, str] = {}
-    spelling = {place: first.setdefault(fold(place), place) for place in records["place"].unique()}
+    spelling = one_spelling(records["place"].unique())
     return records.assign(place=records["place"].map(spelling.get)), [text for _, warnings in read for text in warnings]
 
 
 def _once_each(months: pd.DataFrame) -> pd.DataFrame:
-    """Files may overlap, and a file may spell a place two ways, so long as the totals agree."""
+    """Files may overlap, so long as the totals agree."""
     time = ["place", "year", "month"]
     totals = months.groupby(time, sort=False)["value"].agg(["min", "max"]).reset_index()
     clashes = totals[totals["max"] - totals["min"] > 1e-6]

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from html.parser import HTMLParser
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ import pandas as pd
 
 from .decoding import decode
 from .errors import InputError, suggest
+from .html_tables import html_tables
 from .read_options import MAX_BYTES, MAX_CELLS, MAX_ROWS, Reading, refuse_size
 from .workbooks import read_workbook
 
@@ -48,7 +48,8 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | pd.DataFrame:
         raise InputError(f"{name}: is a PDF or a compressed file, not a table. Unpack it, or save it as CSV or xlsx.")
     text, unknown_code_page = decode(data, name, reading)
     if re.match(r"\s*<", text) and re.search(r"<table\b", text, re.IGNORECASE):
-        return [Grid(rows.__iter__, rows.__iter__, unknown_code_page=unknown_code_page) for rows in _html(text)]
+        refuse_size(name, sum(map(text.count, ("<tr", "<TR", "<Row"))) - 1, MAX_ROWS, "rows")
+        return [Grid(rows.__iter__, rows.__iter__, unknown_code_page=unknown_code_page) for rows in html_tables(text)]
     refuse_size(name, max(text.count("\n"), text.count("\r")) - 1, MAX_ROWS, "rows")
     declared = re.match(r'"?sep=(.)"?\s', text)
     delimiters = reading.delimiter or (declared[1] if declared else ",;\t| ")
@@ -75,7 +76,7 @@ def _read_bytes(path: Path) -> bytes:
 
 def _split(text: str, delimiter: str, *, strict: bool = False) -> Any:
     if delimiter == " ":
-        text = re.sub(r"[ \t]+(?=[\r\n]|$)", "", text)
+        text = re.sub(r"(?<![ \t])[ \t]++(?=[\r\n]|$)", "", text)
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -127,50 +128,3 @@ def _parquet(data: bytes, name: str) -> pd.DataFrame:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{name}: is a damaged Parquet file ({error}).") from None
-
-
-def _html(text: str) -> list[list[list[str]]]:
-    parser = _HtmlTables()
-    parser.feed(text)
-    return [[[" ".join(cell.split()) for cell in row] for row in table] for table in parser.tables]
-
-
-class _HtmlTables(HTMLParser):
-    """Collects the cells of each table, as sites write them: nested, and with tags left open."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.tables: list[list[list[str]]] = []
-        self._open: list[list[list[str]]] = []
-        self._cell: int | None = None
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag == "table":
-            self.tables.append([])
-            self._open.append(self.tables[-1])
-            self._cell = None
-        elif tag in ("tr", "row") and self._open:
-            self._open[-1].append([])
-            self._cell = None
-        elif tag in ("td", "th", "cell") and self._open and self._open[-1]:
-            row, attributes = self._open[-1][-1], dict(attrs)
-            # Excel 2003's XML, also sent as .xls, has the same shape but skips empty cells.
-            row.extend([""] * (_count(attributes.get("ss:index")) - 1 - len(row)))
-            self._cell = len(row)
-            row.extend([""] * _count(attributes.get("colspan")))
-        elif tag == "br":
-            self.handle_data(" ")
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in ("table", "tr", "td", "th", "row", "cell"):
-            self._cell = None
-        if tag == "table" and self._open:
-            self._open.pop()
-
-    def handle_data(self, data: str) -> None:
-        if self._cell is not None:
-            self._open[-1][-1][self._cell] += data
-
-
-def _count(attribute: str | None) -> int:
-    return int(attribute) if attribute and re.fullmatch(r"[1-9]\d{0,2}", attribute) else 1

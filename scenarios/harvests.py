@@ -5,7 +5,7 @@ import pandas as pd
 
 from .columns import Column, TableSpec
 from .errors import InputError, suggest
-from .names import fold
+from .names import fold, one_spelling
 from .read_options import Reading, ReadOptions
 from .reader import Table, read_as
 from .sheets import SHOWN_PER_KIND, Source
@@ -61,8 +61,8 @@ def read_harvests(source: Source, options: ReadOptions, tables: Tables | None) -
     if np.isnan(frame["irrigation_mm"].to_numpy()).all():
         frame["irrigation_mm"] = 0.0
     deficit = (frame["ideal_water_mm"] - frame["rain_mm"] - frame["irrigation_mm"]).clip(lower=0)  # (38)
-    spelling: dict[str, str] = {}
-    regions = [spelling.setdefault(fold(region), region) or None for region in frame["region"]]
+    spelling = one_spelling(frame["region"])
+    regions = [spelling[region] or None for region in frame["region"]]
     observations = pd.DataFrame(
         {
             "region": regions,

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
@@ -31,6 +32,12 @@ def squash(heading: str) -> str:
     return "".join(words(heading))
 
 
+def one_spelling(names: Iterable[str]) -> dict[str, str]:
+    """Each name's first spelling. A final full stop makes no difference either."""
+    first: dict[str, str] = {}
+    return {name: first.setdefault(fold(name).rstrip("."), name) for name in dict.fromkeys(names)}
+
+
 def matches(name: str, pattern: str) -> bool:
     """Whether a name is the one that the user typed, in which * stands for any text."""
-    return fnmatchcase(fold(name), re.sub(r"([\[?])", r"[\1]", fold(pattern)))
+    return fnmatchcase(fold(name).rstrip("."), re.sub(r"([\[?])", r"[\1]", fold(pattern).rstrip(".")))

@@ -18,6 +18,7 @@ Readings = tuple[float | None, float | None]
 """A cell's value if the decimal mark is a point, and if it is a comma; None where it would not be a number."""
 
 MISSING = {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nr", "-", "--", "–", "—", ".", "..", "..."}
+_LONGEST_NUMBER = 60
 _CURRENCY = re.compile(r"^(?:[$€£₹¥₦]|rs\.?|inr|usd|eur)\s*|\s*(?:[$€£₹]|/-)$")
 
 
@@ -85,6 +86,8 @@ def _readings(cell: Any) -> Readings:
     if not isinstance(cell, str):
         value = _finite(str(cell))
         return value, value
+    if len(cell.strip()) > _LONGEST_NUMBER:
+        return None, None
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("٫", ".").replace("٬", ",")
     text = cell.strip().lower()

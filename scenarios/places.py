@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from .columns import Column, TableSpec
 from .errors import InputError, suggest
-from .names import fold, matches
+from .names import fold, matches, one_spelling
 from .read_options import Reading, ReadOptions
 from .reader import read_as
 from .sheets import Source
@@ -49,8 +49,8 @@ def group_places(places: Sequence[str], rename: Iterable[tuple[str, str]], only:
     problems += [f"No place is called '{wanted}'. {suggest(wanted, names)}" for wanted in only if not chosen[wanted]]
     if problems:
         raise InputError(*problems)
-    spelling: dict[str, str] = {}
+    spelling = one_spelling(names)
     groups: dict[str, list[str]] = {}
     for place, new in dict.fromkeys([pair for found in chosen.values() for pair in found] if only else pairs):
-        groups.setdefault(spelling.setdefault(fold(new), new), []).append(place)
+        groups.setdefault(spelling[new], []).append(place)
     return dict(sorted(groups.items(), key=lambda group: fold(group[0])))

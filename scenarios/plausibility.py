@@ -29,8 +29,8 @@ def _apart(
     """One warning for all the rows whose value is more than ``factor`` times its fellow's, or as much less."""
     odd = np.flatnonzero((values > 0) & (others > 0) & ((values > factor * others) | (values * factor < others)))
     if odd.size:
-        first, more = odd[0], f" ({odd.size:,} rows are like this)" * (odd.size > 1)
-        yield f"tables.{table}, '{names[first]}': {what} is {values[first]:g} but {other} is {others[first]:g}{more}. {ask}"
+        row, more = odd[0], f" ({odd.size:,} rows are like this)" * (odd.size > 1)
+        yield f"tables.{table}, '{names[row]}': {what} is {values[row]:g} but {other} is {others[row]:g}{more}. {ask}"
 
 
 def _places(scenario: Scenario) -> Iterator[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from .dates import looks_like_date
 from .errors import InputError, suggest
 from .layouts import Layout, drop_undated, find_layout, is_time_heading, settle_layout
-from .names import fold, matches, squash, words
+from .names import fold, matches, one_spelling, squash, words
 from .numerals import is_missing, read_numbers
 from .read_options import Reading, ReadOptions
 from .sheets import Sheet, Source, read_sheet
@@ -121,7 +121,12 @@ class Download:
         if column is None:
             return self.default_place
         names = sheet.texts(column)
-        sheet.complain((row for row, name in enumerate(names) if not name), column, lambda _: "names no place.")
+        names = list(map(one_spelling(names).__getitem__, names))
+        sheet.complain(
+            (row for row, name in enumerate(names) if not name),
+            column,
+            lambda _: "is empty. Name the place on every row.",
+        )
         state = self.find(*_STATES)
         return names if state in (None, column) else _told_apart(names, sheet.texts(state))
 

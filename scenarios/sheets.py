@@ -14,7 +14,7 @@ from .decoding import as_western, readings
 from .errors import InputError
 from .formats import HEADER_ROWS, Grid, Row, open_file
 from .names import fold
-from .read_options import MAX_ROWS, Reading, refuse_size
+from .read_options import MAX_CELLS, MAX_ROWS, Reading, refuse_size
 
 Source = Path | str | pd.DataFrame | Sequence[Mapping[str, Any]]
 HeaderScore = Callable[[list[str]], float]
@@ -183,6 +183,7 @@ def _from_grid(grid: Grid, header_row: int, name: str, reading: Reading) -> Shee
     while batch := list(islice(body, 256)):
         for column, cells in zip(sheet.columns, zip(*batch, strict=True), strict=True):
             column.extend(cells)
+        refuse_size(name, len(numbers) * len(header), MAX_CELLS, "cells or more")
     refuse_size(name, len(numbers), MAX_ROWS, "rows")
     sheet.complain(
         overflowing,

@@ -75,6 +75,9 @@ RAIN = {
     "compact dates": daily("DATE,RR", "{d:%Y%m%d},{mm}"),
     "day of month called date": daily("Year,Month,Date,Rain", "{d.year},{d.month},{d.day},{mm}"),
     "no known heading": daily("Tarehe,Mvua", "{d:%Y-%m-%d},{mm}"),
+    "a place spelt three ways": daily("station,date,rain", "Pune,{d:%Y-%m-%d},{mm}")
+    .replace("Pune,2003-06-09", "PUNE,2003-06-09")
+    .replace("Pune,2004-06-09", "Pune.,2004-06-09"),
     "pasted twice": daily("date,rain", "{d:%Y-%m-%d},{mm}") + "\n2003-06-01,1.0",
     "year and month": monthly("year,month,rainfall_mm", "{y},{m},{mm}"),
     "named months": monthly("Year,Month,Rain", "{y},{name},{mm}"),

@@ -104,6 +104,12 @@ def test_frames_and_lists_of_rows_read_like_files():
         assert rows_of(read_table(source, SPEC)) == ROWS
 
 
+def test_an_html_cell_that_spans_rows_stands_in_each(read):
+    rows = ["<th>farmer<th>district<th>area_ha", "<td>F1<td rowspan=2>Agra<td>1", "<td>F2<td>2", "<td>F3<td>Pune<td>3"]
+    table = read("<table><tr>" + "<tr>".join(rows) + "</table>")
+    assert [row[:3] for row in rows_of(table)] == [["F1", "Agra", 1], ["F2", "Agra", 2], ["F3", "Pune", 3]]
+
+
 def test_names_in_any_script_are_kept(read):
     names = ["आगरा", "বাঁকুড়া", "Київ", "北京", "القاهرة"]
     assert read(HEADER + "".join(f"{name},{name},1\n" for name in names)).frame["district"].tolist() == names
