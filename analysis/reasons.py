@@ -5,21 +5,25 @@ everyone else's payment are held fixed.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
+from ..scenarios import InputError, Scenario
 from ..scenarios.errors import suggest
 from ..scenarios.freight import nearest_plant_km
 from ..scenarios.geography import index_of
+from ..scenarios.population import farmer_names
 from ..simulator import InfeasibleError, Plan
 from ..solvers import select
-from ..solvers.margins import MOST_EXACT_FARMERS, exact_payment_margins, payment_margins
+from ..solvers.margins import payment_margins
 from .logit import Logit, fit_logit
 
-EXACT_GAP = 1e-6
+_MOST_PROOFS = 100
+_PROOF_GAP = 1e-6
+_PROOF_SECONDS = 5.0
 
 
 def farmer_attributes(plan: Plan) -> pd.DataFrame:
@@ -43,34 +47,36 @@ def selection_logit(plan: Plan) -> Logit:
 
 
 def explain_farmers(
-    plan: Plan, farmers: Sequence[str] | None = None, *, exact: bool = False, progress: Progress = quiet
+    plan: Plan, farmers: Sequence[str] | None = None, *, prove: bool = False, progress: Progress = quiet
 ) -> pd.DataFrame:
     """A row for each of the named ``farmers``, or for all: the decision, its reason, and the price that would flip it.
 
-    ``flip_per_t`` is estimated from dual prices. With ``exact`` it is found by solving again, once a farmer.
+    ``flip_per_t`` is estimated from dual prices. ``prove`` adds ``flip_low_per_t`` and ``flip_high_per_t``, a proven
+    range for it, by solving again once for each farmer.
     """
     require_feasible(plan)
     population, problem = plan.view.population, plan.problem
-    rows = _positions(plan, farmers)
-    if exact and len(rows) > MOST_EXACT_FARMERS:
-        raise InputError(f"Exact prices take a solve a farmer. Name at most {MOST_EXACT_FARMERS}, not {len(rows):,}.")
+    rows = farmer_positions(plan.scenario, farmers, prove)
     progress("Working out why each farmer is in or out")
     margins = payment_margins(problem, plan.result.selected)
     margins[_indispensable(plan)] = np.inf
     attributes, tonnes = farmer_attributes(plan), np.where(problem.supply_mean > 0, problem.supply_mean, np.nan)
     reasons = _reasons(plan, attributes, margins / tonnes)
-    if exact:
-        margins[rows] = _exact_margins(plan, rows, progress)
     who = {
         "farmer": population.names,
-        "district": pd.Categorical.from_codes(population.district, pd.Index(plan.scenario.tables.districts["district"])),
+        "district": pd.Categorical.from_codes(
+            population.district, pd.Index(plan.scenario.tables.districts["district"])
+        ),
         "area_ha": population.area_ha,
         "selected": plan.result.selected,
         "expected_t": problem.supply_mean,
     }
     why = {"freight_per_t": problem.freight.min(axis=1), "flip_per_t": margins / tonnes + 0.0, "reason": reasons}
     table = pd.concat([pd.DataFrame(who), attributes, pd.DataFrame(why)], axis=1)
-    return table if farmers is None else table.iloc[rows].reset_index(drop=True)
+    table = table if farmers is None else table.iloc[rows].reset_index(drop=True)
+    if prove:
+        table[["flip_low_per_t", "flip_high_per_t"]] = _proven_margins(plan, rows, progress) / tonnes[rows, None] + 0.0
+    return table
 
 
 def require_feasible(plan: Plan) -> None:
@@ -79,13 +85,16 @@ def require_feasible(plan: Plan) -> None:
         raise InfeasibleError(plan.summary())
 
 
-def _positions(plan: Plan, farmers: Sequence[str] | None) -> np.ndarray:
-    if farmers is None:
-        return np.arange(plan.problem.farmers)
-    asked, names = [farmers] if isinstance(farmers, str) else list(farmers), plan.view.population.names.tolist()
-    rows = index_of(asked, names)
-    if unknown := [name for name, row in zip(asked, rows, strict=True) if row < 0][:5]:
-        raise InputError(*(f"There is no farmer '{name}'. {suggest(name, names[:10_000])}" for name in unknown))
+def farmer_positions(scenario: Scenario, farmers: Sequence[str] | None, prove: bool) -> np.ndarray:
+    """Where the named farmers, or all, stand in the roster. Raises ``InputError`` if they cannot be explained."""
+    rows = np.arange(scenario.farmer_count)
+    if farmers is not None:
+        asked, names = [farmers] if isinstance(farmers, str) else list(farmers), farmer_names(scenario).tolist()
+        rows = index_of(asked, names)
+        if unknown := [name for name, row in zip(asked, rows, strict=True) if row < 0][:5]:
+            raise InputError(*(f"There is no farmer '{name}'. {suggest(name, names[:10_000])}" for name in unknown))
+    if prove and len(rows) > _MOST_PROOFS:
+        raise InputError(f"A proof takes a solve for each farmer. Name at most {_MOST_PROOFS}, not {len(rows):,}.")
     return rows
 
 
@@ -97,16 +106,34 @@ def _indispensable(plan: Plan) -> np.ndarray:
     return chosen if problem.rule.holds(problem.allowed) else chosen[:0]
 
 
-def _exact_margins(plan: Plan, rows: np.ndarray, progress: Progress) -> np.ndarray:
-    """Measured from the best plan, as the plan's own gap can exceed a farmer's margin. Zero where the two disagree."""
-    best, margins = select(plan.problem, gap=EXACT_GAP, progress=progress), np.zeros(len(rows))
-    if best.status == "interrupted":
-        raise KeyboardInterrupt
-    selected = best.selected if best.has_plan and best.cost < plan.result.cost else plan.result.selected
+def _proven_margins(plan: Plan, rows: np.ndarray, progress: Progress) -> np.ndarray:
+    """(rows, 2) bounds on the least cost without him, less the least cost with him.
+
+    The plan's own gap can exceed a farmer's margin, so the problem is first solved again, more tightly.
+    """
+    problem, seconds = plan.problem, plan.scenario.manufacturer.time_limit or _PROOF_SECONDS
+
+    def least_cost(keep: np.ndarray, exclude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if (keep & exclude).any():
+            return np.full(2, np.inf), keep
+        result = select(replace(problem, keep=keep, exclude=exclude), gap=_PROOF_GAP, time_limit=seconds)
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        return np.array([result.lower_bound, result.cost if result.has_plan else np.inf]), result.selected
+
+    progress("Solving again, more tightly")
+    overall, best = least_cost(problem.required, ~problem.allowed)
+    if plan.result.cost < overall[1]:
+        overall[1], best = plan.result.cost, plan.result.selected
+    overall[0] = max(overall[0], plan.result.lower_bound)
+    margins = np.zeros((len(rows), 2))
     for at, row in enumerate(rows):
         progress(f"Deciding the other way about farmer {at + 1} of {len(rows)}")
-        if selected[row] == plan.result.selected[row]:
-            margins[at] = exact_payment_margins(plan.problem, selected, [row], EXACT_GAP)[0]
+        keep, exclude = problem.required.copy(), ~problem.allowed
+        (exclude if best[row] else keep)[row] = True
+        low, high = least_cost(keep, exclude)[0]
+        low, high = max(low, overall[0]) - overall[1], high - overall[0]
+        margins[at] = (low, high) if best[row] else (-high, -low)
     return margins
 
 
@@ -119,7 +146,9 @@ def _reasons(plan: Plan, attributes: pd.DataFrame, advantage: np.ndarray) -> np.
     for side, sign in ((selected, 1), (~selected, -1)):
         ours, theirs = np.flatnonzero(comparable & side), np.flatnonzero(comparable & ~side)
         if len(ours) and len(theirs):
-            usual = [np.average(x[theirs], weights=problem.supply_mean[theirs]) for x in (payment, place, cv, advantage)]
+            usual = [
+                np.average(x[theirs], weights=problem.supply_mean[theirs]) for x in (payment, place, cv, advantage)
+            ]
             cheaper, nearer, steadier = usual[0] - payment[ours], place[ours] - usual[1], usual[2] - cv[ours]
             rest = advantage[ours] - usual[3] - cheaper - nearer
             effects = sign * np.array([cheaper, nearer, np.where(sign * steadier > 0.005, rest, 0.0)])
@@ -128,8 +157,10 @@ def _reasons(plan: Plan, attributes: pd.DataFrame, advantage: np.ndarray) -> np.
                 who = ours[(effects.argmax(axis=0) == cause) & (effects[cause] >= 0.005)]
                 reasons[who] = _filled(sentence, np.abs(figures[cause][who]))
 
-    proven = plan.result.status == "optimal"
-    reasons[advantage == 0] = "A close call: farmers come whole" if proven else "This search's choice; not proven best"
+    sampling_error = 2 * cv * np.abs(payment) / np.sqrt(problem.samples)  # of his mean supply, valued at his price
+    reasons[np.abs(advantage) <= sampling_error] = "A close call: he is worth about what he costs"
+    if plan.result.status != "optimal":
+        reasons[advantage == 0] = "This search's choice, which a better plan might reverse"
     reasons[selected & np.isinf(advantage)] = "Needed: all the others together cannot cover demand"
     reasons[np.isnan(payment)] = "Expected to supply nothing on this menu"
     reasons[problem.required] = "Kept, as required"
@@ -146,15 +177,16 @@ def _worth_of_place(plan: Plan) -> np.ndarray:
 
 
 def _sentences(chosen: bool, payment: float, cv: float) -> tuple[str, str, str]:
-    cheap, placed, steady, more, others = (
-        ("Cheap", "Well placed", "Steady", "less", "those left out")
-        if chosen
-        else ("Dear", "Badly placed", "Unsteady", "more", "those chosen")
-    )
+    if chosen:
+        return (
+            f"Cheap: {{:,.2f}} a tonne, against {payment:,.2f} for those left out",
+            "Well placed: {:,.2f} a tonne less in freight than those left out",
+            f"Steady: supply varies by {{:.1%}}, against {cv:.1%} for those left out",
+        )
     return (
-        f"{cheap}: {{:,.2f}} a tonne, against {payment:,.2f} for {others}",
-        f"{placed}: adds {{:,.2f}} a tonne {more} to freight than {others}",
-        f"{steady}: supply varies by {{:.1%}}, against {cv:.1%} for {others}",
+        f"Dear: {{:,.2f}} a tonne, against {payment:,.2f} for those chosen",
+        "Badly placed: {:,.2f} a tonne more in freight than those chosen",
+        f"Unsteady: supply varies by {{:.1%}}, against {cv:.1%} for those chosen",
     )
 
 

@@ -1,23 +1,178 @@
 """``contract-farming plan``"""
 
-from .options import DEFAULT_SCENARIO, JsonOption, ScenarioArgument, SetOption, open_scenario
-from .output import print_json, showing_progress
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    open_scenario,
+)
+from .output import money, print_facts, print_json, say, showing_progress, warn
 from .summaries import describe_plan, stop_infeasible
+
+if TYPE_CHECKING:
+    from ..scenarios import Scenario
+    from ..simulator import Plan
+
+ExportOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Write the problem (FILE.lp, FILE.mps) or the flows (FILE.graphml)."),
+]
+SeasonOption = Annotated[
+    int | None, typer.Option(metavar="N", help="With a run folder: export that season's flows, and plan nothing.")
+]
+TrueGapOption = Annotated[bool, typer.Option("--true-gap", help="Bound the gap beyond the planning samples.")]
+LagrangeanOption = Annotated[bool, typer.Option("--lagrangean", help="Add the paper's Lagrangean bound.")]
+InformationOption = Annotated[
+    bool, typer.Option("--information", help="Value perfect information, and planning for uncertainty.")
+]
+_STOPS = {"interrupted": "Interrupted", "time_limit": "Stopped at the time limit"}
 
 
 def plan(
-    scenario: ScenarioArgument = DEFAULT_SCENARIO, overrides: SetOption = None, as_json: JsonOption = False
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    overrides: SetOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    export: ExportOption = None,
+    season: SeasonOption = None,
+    true_gap: TrueGapOption = False,
+    lagrangean: LagrangeanOption = False,
+    information: InformationOption = False,
+    as_json: JsonOption = False,
 ) -> None:
-    """Say whom to contract, at what cost, with what proof."""
+    """Say whom to contract, at what cost, with what proof.
+
+    With --out it writes the contract list, as CSV and as a workbook, and a one-page summary.
+    """
+    flags = {"true_gap": true_gap, "lagrangean_bound": lagrangean, "information": information}
+    asked = [name for name, wanted in flags.items() if wanted]
+    if season is not None:
+        return _export_season(scenario, season, export, overwrite, as_json, alone=not (overrides or out or asked))
     loaded = open_scenario(scenario, overrides)
+    _check_destinations(loaded, out, export, overwrite)
     with showing_progress() as progress:
         from ..simulator import InfeasibleError, make_plan
 
         made = make_plan(loaded, progress=progress)
-    summary = made.summary()
+        extras = _appraise(made, asked, progress) if made.feasible else {}
+        written = list(_write(made, extras, out, export, overwrite, progress))
+    summary = made.summary() | extras
     if not made.feasible:
+        if written:
+            warn(f"The problem was still written to {export}.")
         stop_infeasible(InfeasibleError(summary), as_json)
+    if stop := _STOPS.get(summary["status"]):
+        warn(f"{stop}. This is the best plan found so far, with the gap that is proven for it.")
     if as_json:
-        print_json(summary)
-    else:
-        describe_plan(summary)
+        return print_json(summary)
+    describe_plan(summary)
+    _describe_extras(summary)
+    if written:
+        say("\n" + "\n".join(written))
+
+
+def _check_destinations(scenario: "Scenario", out: Path | None, export: Path | None, overwrite: bool) -> None:
+    if out:
+        from ..analysis.handover import check_plan_folder
+
+        check_plan_folder(out, overwrite)
+    if export:
+        from ..analysis.exports import check_export
+
+        check_export(scenario, export, overwrite)
+
+
+def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -> dict[str, Any]:
+    """The figures asked for, by their names in JSON. Ctrl-C gives up those that are left, but not the plan."""
+    if not asked:
+        return {}
+    from ..analysis.appraisal import information_values, true_gap
+    from ..solvers import lagrangean_bound
+
+    work = {
+        "true_gap": lambda: asdict(true_gap(made, progress=progress)),
+        "lagrangean_bound": lambda: lagrangean_bound(made.problem, progress=progress),
+        "information": lambda: asdict(information_values(made, progress=progress)),
+    }
+    extras = dict.fromkeys(asked)
+    try:
+        if made.result.status == "interrupted":
+            raise KeyboardInterrupt
+        for name in asked:
+            extras[name] = work[name]()
+    except KeyboardInterrupt:
+        warn(f"Interrupted, so not worked out: {', '.join(name for name in asked if extras[name] is None)}.")
+    return extras
+
+
+def _write(
+    made: "Plan",
+    extras: dict[str, Any],
+    out: Path | None,
+    export: Path | None,
+    overwrite: bool,
+    progress: Callable[[str], None],
+) -> Iterator[str]:
+    """Write what was asked for, and yield a sentence on each."""
+    if out and made.feasible:
+        from ..analysis.handover import PAGE, WORKBOOK, save_plan
+
+        save_plan(made, out, overwrite=overwrite, extras=extras, progress=progress)
+        yield f"Saved in {out}. Open {WORKBOOK} for the contract list, and {PAGE} for the summary."
+    if export:
+        from ..analysis.exports import GRAPHML, export_plan
+
+        if made.feasible or export.suffix.lower() != GRAPHML:
+            progress(f"Writing {export}")
+            export_plan(made, export, overwrite=overwrite)
+            yield f"Wrote {export}."
+
+
+def _export_season(run: str, season: int, export: Path | None, overwrite: bool, as_json: bool, *, alone: bool) -> None:
+    from ..analysis.exports import GRAPHML, check_export
+    from ..analysis.flows import write_graphml
+    from ..scenarios import InputError
+    from ..simulator import load_run
+
+    if not (alone and export and export.suffix.lower() == GRAPHML and Path(run).is_dir()):
+        raise InputError(f"--season: goes with a run and a file only, as in: plan RUN --season 3 --export 3{GRAPHML}")
+    played = load_run(run)
+    check_export(played.scenario, export, overwrite)
+    write_graphml(played, export, season)
+    if as_json:
+        return print_json({"status": "ok", "season": season, "file": str(export)})
+    say(f"Wrote the flows of season {season} to {export}.")
+
+
+def _describe_extras(summary: dict[str, Any]) -> None:
+    def amount(value: float) -> str:
+        return money(value, summary["currency"])
+
+    facts = []
+    if gap := summary.get("true_gap"):
+        share = f" ({100 * gap['high_share']:.2g}%)" if math.isfinite(gap["high"]) else ""
+        facts.append(("True gap", f"at most {amount(gap['high'])}{share}, with 95% confidence"))
+        facts.append(("", f"from {gap['batches']} fresh batches of {gap['samples']:,} seasons. {gap['note']}".strip()))
+    if (bound := summary.get("lagrangean_bound")) is not None:
+        below = (summary["expected_cost"] - bound) / (max(abs(summary["expected_cost"]), abs(bound)) or 1.0)
+        facts.append(("Lagrangean", f"bound of {amount(bound)}, {100 * max(below, 0):.2g}% below the plan's cost"))
+    if values := summary.get("information"):
+        low, high = map(amount, values["perfect_information_interval"])
+        verb, saved = "saves" if values["planning"] >= 0 else "adds", amount(abs(values["planning"]))
+        facts.append(("Foresight", f"would save {amount(values['perfect_information'])} a season ({low} to {high})"))
+        facts.append(("Planning", f"{verb} {saved} a season against a plan made on means,"))
+        facts.append(("", f"which covers demand with probability {values['coverage_planning_on_means']:.1%}"))
+    if facts:
+        say()
+        print_facts(facts)

@@ -1,0 +1,138 @@
+"""The tables that a buyer takes from a plan. docs/planning.md lists their columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..agents.planning import Progress, quiet
+from ..scenarios.geography import size_classes
+from ..simulator import Plan
+from .flows import ExpectedFlows, expected_flows
+from .reasons import explain_farmers
+
+MOST_RESERVES = 10_000
+_WHY = ["payment_per_t", "supply_cv", "distance_km", "flip_per_t", "reason"]
+
+
+@dataclass(frozen=True)
+class ContractList:
+    """Tonnes and money are expectations for one season, and allow for the chance that a farmer declines."""
+
+    contracts: pd.DataFrame
+    """The selected farmers, in the roster's order."""
+    reserves: pd.DataFrame
+    """Whom to call on next: those left out, starting with the one whose price is nearest to getting him in."""
+    menus: pd.DataFrame
+    districts: pd.DataFrame
+    plants: pd.DataFrame
+    flows: ExpectedFlows
+
+
+def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
+    """Raises ``InfeasibleError`` if the plan is not feasible."""
+    farmers, selected = explain_farmers(plan, progress=progress), plan.result.selected
+    progress("Working out where the crop goes")
+    flows, forecast, population = expected_flows(plan), plan.decision.forecast, plan.view.population
+    main_plant = np.where(flows.tonnes.any(axis=1), flows.tonnes.argmax(axis=1), plan.problem.freight.argmin(axis=1))
+    menu, price, quantity_t_ha = _distinct_menus(plan)
+    declines = forecast.expected((forecast.responses.choice == 0).astype(float), power=0)
+    farmers = farmers.assign(
+        menu=pd.Categorical.from_codes(menu, pd.Index(_menu_names(len(price)))),
+        expected_payment=forecast.payment(),
+        decline_chance=declines,
+        main_plant=pd.Categorical.from_codes(main_plant, pd.Index(plan.scenario.tables.plants["plant"])),
+    )
+
+    def listed(rows: np.ndarray) -> pd.DataFrame:
+        table = farmers.iloc[rows].reset_index(drop=True)
+        offered = _in_words(menu[rows], population.area_ha[rows], price, quantity_t_ha)
+        what = ["menu", "menu_offered", "expected_t", "expected_payment", "decline_chance", "main_plant"]
+        return table.assign(menu_offered=offered)[["farmer", "district", "area_ha", *what, *_WHY]]
+
+    contracts, reserves = listed(np.flatnonzero(selected)), listed(_next_in_line(plan, farmers))
+    reserves.insert(0, "rank", np.arange(1, len(reserves) + 1))
+    return ContractList(
+        contracts,
+        reserves,
+        _menu_table(price, quantity_t_ha),
+        _by_district(farmers, contracts),
+        _by_plant(plan, contracts, flows),
+        flows,
+    )
+
+
+def _next_in_line(plan: Plan, farmers: pd.DataFrame) -> np.ndarray:
+    flip, payment = farmers["flip_per_t"].to_numpy(), farmers["payment_per_t"].to_numpy()
+    rows = np.flatnonzero(~plan.result.selected & np.isfinite(flip))
+    return rows[np.lexsort((payment[rows], -flip[rows]))[:MOST_RESERVES]]
+
+
+def _distinct_menus(plan: Plan) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each farmer's menu (farmers,), and the menus' prices and tonnes a hectare (menus, contracts)."""
+    menus, population = plan.decision.menus, plan.view.population
+    slot, slots = pd.factorize(
+        population.district * len(size_classes(plan.scenario)) + population.size_class, sort=True
+    )
+    terms = np.concatenate([menus.price, menus.quantity_t_ha], axis=2).reshape(-1, 2 * menus.price.shape[2])[slots]
+    number = pd.factorize(np.array([row.tobytes() for row in terms], dtype=object))[0]
+    price, quantity_t_ha = np.hsplit(terms[np.unique(number, return_index=True)[1]], 2)
+    return number[slot], price, quantity_t_ha
+
+
+def _menu_names(count: int) -> list[str]:
+    return [f"M{number}" for number in range(1, count + 1)]
+
+
+def _menu_table(price: np.ndarray, quantity_t_ha: np.ndarray) -> pd.DataFrame:
+    menu, contract = np.nonzero(np.isfinite(price))
+    return pd.DataFrame(
+        {
+            "menu": np.array(_menu_names(len(price)))[menu],
+            "contract": contract + 1,
+            "quantity_t_ha": quantity_t_ha[menu, contract],
+            "price_per_t": price[menu, contract],
+        }
+    )
+
+
+def _in_words(menu: np.ndarray, area_ha: np.ndarray, price: np.ndarray, quantity_t_ha: np.ndarray) -> pd.Series:
+    """The two ends of each farmer's menu, for his own area."""
+    last = np.isfinite(price).sum(axis=1) - 1
+    sentences = [
+        f"{end + 1} contracts: {{:,.2f}} t at {prices[0]:,.2f} to {{:,.2f}} t at {prices[end]:,.2f}"
+        if end
+        else f"{{:,.2f}} t at {prices[0]:,.2f}"
+        for end, prices in zip(last, price, strict=True)
+    ]
+    least, most = area_ha * quantity_t_ha[menu, 0], area_ha * quantity_t_ha[menu, last[menu]]
+    ends = zip(menu.tolist(), least.tolist(), most.tolist(), strict=True)
+    return pd.Series([sentences[number].format(low, high) for number, low, high in ends], dtype=str)
+
+
+def _totals(contracts: pd.DataFrame, by: str) -> pd.DataFrame:
+    groups = contracts.groupby(by, observed=False)
+    totals = groups[["area_ha", "expected_t", "expected_payment"]].sum()
+    totals.insert(0, "farmers_selected", groups.size())
+    return totals.reset_index()
+
+
+def _by_district(farmers: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:
+    totals = _totals(contracts, "district")
+    totals.insert(1, "farmers_available", farmers.groupby("district", observed=False).size().to_numpy())
+    totals["supply_share"] = totals["expected_t"] / (totals["expected_t"].sum() or 1.0)
+    return totals[totals["farmers_available"] > 0].reset_index(drop=True)
+
+
+def _by_plant(plan: Plan, contracts: pd.DataFrame, flows: ExpectedFlows) -> pd.DataFrame:
+    return (
+        _totals(contracts, "main_plant")
+        .rename(columns={"main_plant": "plant"})
+        .assign(
+            demand_t=flows.demand_t,
+            received_t=flows.tonnes.sum(axis=0),
+            emergency_t=flows.emergency_t,
+            freight_cost=np.einsum("ij,ij->j", flows.tonnes, plan.problem.freight),
+            emergency_cost=flows.emergency_bill,
+        )
+    )

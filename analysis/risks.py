@@ -1,0 +1,110 @@
+"""What could go wrong with a plan, in sentences worked out from it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..scenarios.weather import true_weather
+from ..simulator import Plan
+from ..simulator.trial import try_out
+from .contracts import ContractList
+from .frontier import percent
+
+STRESS_CORRELATION = 0.75
+"""The highest that the paper tries."""
+_STOPS = {
+    "interrupted": "The search was interrupted",
+    "time_limit": "The search stopped at its time limit",
+    "feasible": "The target gap was not proven",
+}
+
+
+@dataclass(frozen=True)
+class Risk:
+    """``serious`` marks one that should be settled before anything is signed."""
+
+    topic: str
+    text: str
+    serious: bool = False
+
+
+def plan_risks(plan: Plan, listed: ContractList) -> list[Risk]:
+    """The serious ones first."""
+    risks = [*_proof(plan), *_shortfall(plan), *_rain(plan), *_supply(plan, listed), *_left_out(plan)]
+    return sorted(risks, key=lambda risk: not risk.serious)
+
+
+def unfinished(plan: Plan) -> str:
+    """A sentence on how the search ended, or nothing if it proved the gap."""
+    if plan.result.status not in _STOPS:
+        return ""
+    gap = plan.result.gap
+    proof = f"proven within {100 * gap:.3g}% of the best" if np.isfinite(gap) else "with no bound on a better one"
+    return f"{_STOPS[plan.result.status]}. This is the best plan found, {proof}."
+
+
+def _proof(plan: Plan) -> Iterator[Risk]:
+    if sentence := unfinished(plan):
+        yield Risk("Proof", sentence, serious=plan.result.gap > plan.scenario.manufacturer.gap)
+    if warnings := plan.scenario.warnings:
+        more = f" There are {len(warnings) - 1} more warnings: see contract-farming check." * (len(warnings) > 1)
+        yield Risk("Inputs", warnings[0][:200] + more, serious=True)
+
+
+def _shortfall(plan: Plan) -> Iterator[Risk]:
+    trial, required = plan.trial, plan.problem.coverage
+    missing = (trial.demand_t - trial.supply_t)[~trial.covered]
+    text = f"Supply fell short of demand in {len(missing):,} of {len(trial.cost):,} fresh seasons"
+    text += f", by {missing.mean():,.1f} t on average and {missing.max():,.1f} t at worst." if len(missing) else "."
+    if overpromised := trial.coverage_interval()[1] < (required or 0):
+        text += f" The plan does not give the {percent(required or 0)} coverage required."
+    yield Risk("Shortfall", text, overpromised)
+    if (mean := trial.cost.mean()) > 0:
+        dear, dearest = np.quantile(trial.cost, [0.95, 1]) / mean - 1
+        text = f"One season in twenty costs at least {dear:+.0%} on the mean, and the dearest cost {dearest:+.0%}."
+        yield Risk("Budget", text)
+
+
+def _rain(plan: Plan) -> Iterator[Risk]:
+    """Independent rain flatters a plan more than any other assumption, so try the plan without it."""
+    scenario, forecast = plan.scenario, plan.decision.forecast
+    weather = true_weather(scenario)
+    independent = weather.history is None and not weather.loadings.any() and scenario.tables.rain_correlation is None
+    if not (independent and weather.rain_sd.any()):
+        return
+    text = "It is taken as independent from farm to farm."
+    if plan.result.status == "interrupted":
+        yield Risk("Rain", text)
+        return
+    stressed = scenario.model_copy(
+        update={"weather": scenario.weather.model_copy(update={"correlation": STRESS_CORRELATION})}
+    )
+    view = replace(plan.view, scenario=stressed)
+    trial = try_out(replace(plan.decision, forecast=replace(forecast, view=view)))
+    text += f" With a correlation of {STRESS_CORRELATION} within regions, coverage would be {trial.covered.mean():.1%}."
+    yield Risk("Rain", text, trial.coverage_interval()[1] < (plan.problem.coverage or 0))
+
+
+def _supply(plan: Plan, listed: ContractList) -> Iterator[Risk]:
+    contracts, districts = listed.contracts, listed.districts
+    if not (supply_t := contracts["expected_t"].sum()):
+        yield Risk("Supply", "No supply is contracted: all demand is bought at the emergency price.", serious=True)
+        return
+    largest = districts.iloc[int(districts["supply_share"].to_numpy().argmax())]
+    spare = 1 - plan.problem.demand_mean / supply_t
+    text = f"{largest['district'][:60]} gives {largest['supply_share']:.0%} of the supply. "
+    text += f"Losing {spare:.0%} would use up the margin over mean demand." if spare > 0 else "There is none to spare."
+    yield Risk("Concentration", text)
+    if (declining := contracts["decline_chance"].sum()) >= 0.5:
+        text = f"About {declining:,.0f} of the {len(contracts):,} farmers will decline, and the plan allows for that."
+        yield Risk("Refusals", text)
+    reserves = listed.reserves
+    text = f"The {len(reserves):,} listed could add {reserves['expected_t'].sum() / supply_t:.0%} to the supply."
+    yield Risk("Reserves", text if len(reserves) else "There are none: a farmer who drops out cannot be replaced.")
+
+
+def _left_out(plan: Plan) -> Iterator[Risk]:
+    unforeseen = any(not event.foreseen for event in plan.scenario.events)
+    text = f"Side-selling, {'the unforeseen events, ' * unforeseen}pests, quality, and errors in the inputs."
+    yield Risk("Not counted", text)

@@ -1,0 +1,182 @@
+"""Large tables as CSV and as a formatted workbook. In both, text is never taken for a formula or a link."""
+
+import codecs
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import xl_range
+
+from ..agents.planning import Progress, quiet
+from ..scenarios.saving import FORMULA_STARTS
+
+SHEET_ROWS = 1_048_576
+"""Excel's limit. A longer table goes on over further sheets."""
+_ROWS_AT_ONCE = 50_000
+_DECIMALS = 6
+_WIDEST = 75
+
+Style = Callable[..., Any]
+"""Makes a cell format from XlsxWriter's properties."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """How a column looks in a workbook. One with no ``number_format`` is text."""
+
+    heading: str
+    number_format: str = ""
+    adds_up: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table, under a name of at most 25 characters."""
+
+    name: str
+    table: pd.DataFrame
+    with_total: bool = False
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8. Text that a spreadsheet would run gains an apostrophe. What is unknown or infinite is left blank."""
+    columns, is_ascii = {}, True
+    for name, values in table.items():
+        if pd.api.types.is_float_dtype(values):
+            columns[name] = pa.array(values.round(_DECIMALS).to_numpy() + 0.0, mask=~np.isfinite(values.to_numpy()))
+        elif pd.api.types.is_numeric_dtype(values):
+            columns[name] = pa.array(values)
+        else:
+            texts = values.astype(str).tolist()
+            is_ascii = is_ascii and all(map(str.isascii, texts))
+            safe = [f"'{text}" if text.startswith(FORMULA_STARTS) else text for text in texts]
+            columns[name] = pa.array(safe, pa.string())
+    with path.open("wb") as file:
+        # Excel needs a byte-order mark to show other scripts.
+        file.write((b"" if is_ascii else codecs.BOM_UTF8) + ",".join(columns).encode() + b"\n")
+        csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False))
+
+
+def write_workbook(
+    path: Path,
+    sheets: Sequence[Sheet],
+    columns: Mapping[str, Column],
+    about: Mapping[str, Sequence[tuple[str, str]]],
+    progress: Progress = quiet,
+) -> None:
+    """The ``sheets``, and then one of labelled lines under the headings of ``about``. Rows stream to the disk."""
+    with TemporaryDirectory(dir=path.parent) as scratch:
+        book = Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        style: Style = cache(lambda **properties: book.add_format(properties))
+        try:
+            for sheet in sheets:
+                looks, room = [columns[str(name)] for name in sheet.table], SHEET_ROWS - 1 - sheet.with_total
+                for part, start in enumerate(range(0, max(len(sheet.table), 1), room), 1):
+                    page = book.add_worksheet(sheet.name if part == 1 else f"{sheet.name} {part}")
+                    rows = sheet.table.iloc[start : start + room]
+                    _write_headings(page, rows, looks, style)
+                    _write_rows(page, rows, looks, style, progress)
+                    if sheet.with_total and len(rows):
+                        _write_total(page, rows, looks, style)
+            _write_about(book.add_worksheet("About"), about, style)
+            progress("Compressing the workbook")
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            for page in book.worksheets():
+                if page.row_data_fh:
+                    page.row_data_fh.close()  # Windows cannot remove a scratch file that is open
+
+
+def _write_headings(page: Any, table: pd.DataFrame, looks: list[Column], style: Style) -> None:
+    page.set_row(0, 48)
+    for position, ((_, values), look) in enumerate(zip(table.items(), looks, strict=True)):
+        if look.number_format:
+            largest = np.abs(values[np.isfinite(values)].to_numpy(dtype=float))
+            longest = len(f"{largest.sum() if look.adds_up else largest.max(initial=0):,.2f}")
+        else:
+            longest = max(map(len, values.iloc[:: len(values) // 1000 + 1].astype(str)), default=0)
+        width = max(longest + 2, *(len(word) + 4 for word in look.heading.split()), len(look.heading) / 3 + 5)
+        page.set_column(position, position, min(width, _WIDEST))
+        align = "right" if look.number_format else "left"
+        heading = style(
+            bold=True, font_color="white", bg_color="#0072b2", text_wrap=True, valign="top", align=align, indent=1
+        )
+        page.write_string(0, position, look.heading, heading)
+    page.freeze_panes(1, 1 + next(position for position, look in enumerate(looks) if not look.number_format))
+    page.autofilter(0, 0, len(table), len(looks) - 1)
+    page.repeat_rows(0)
+    _fit_to_paper(page)
+
+
+def _write_rows(page: Any, table: pd.DataFrame, looks: list[Column], style: Style, progress: Progress) -> None:
+    def number(row: int, position: int, value: float, look: Any) -> None:
+        if math.isfinite(value):
+            page.write_number(row, position, value, look)
+
+    def text(row: int, position: int, value: str, look: Any) -> None:
+        if value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own XML
+            page.write_rich_string(row, position, value[:1], value[1:2], value[2:], look)
+        else:
+            page.write_string(row, position, value, look)
+
+    writers = [number if look.number_format else text for look in looks]
+    formats = [_cell_format(look, style) for look in looks]
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        progress(f"Writing the workbook's sheet {page.name}, row {start + 1:,} of {len(table):,}")
+        some = table.iloc[start : start + _ROWS_AT_ONCE].round(_DECIMALS)
+        for row, cells in enumerate(zip(*(values.tolist() for _, values in some.items()), strict=True), start + 1):
+            for position, cell in enumerate(cells):
+                writers[position](row, position, cell, formats[position])
+
+
+def _cell_format(look: Column, style: Style, **more: Any) -> Any:
+    """Text has the format "@", so that it stays text even after it is edited."""
+    return style(
+        num_format=look.number_format or "@", align="right" if look.number_format else "left", indent=1, **more
+    )
+
+
+def _write_total(page: Any, table: pd.DataFrame, looks: list[Column], style: Style) -> None:
+    row = len(table) + 1
+    for position, ((_, values), look) in enumerate(zip(table.items(), looks, strict=True)):
+        bold = _cell_format(look, style, bold=True, top=1)
+        if look.adds_up:
+            formula = f"=SUBTOTAL(9,{xl_range(1, position, row - 1, position)})"
+            page.write_formula(row, position, formula, bold, float(values.sum()))
+        else:
+            page.write(row, position, None if position else "Total", bold)
+
+
+def _write_about(page: Any, about: Mapping[str, Sequence[tuple[str, str]]], style: Style) -> None:
+    page.set_column(0, 0, 26)
+    page.set_column(1, 1, 110)
+    page.hide_gridlines(2)
+    _fit_to_paper(page)
+    row = 0
+    for heading, lines in about.items():
+        page.write_string(row, 0, heading, style(bold=True, font_size=13, font_color="#0072b2"))
+        for label, text in lines:
+            row += 1
+            page.set_row(row, 15 * (len(text) // 115 + 1))
+            page.write_string(row, 0, label, style(bold=True, valign="top"))
+            page.write_string(row, 1, text, style(num_format="General", text_wrap=True, valign="top"))
+        row += 2
+
+
+def _fit_to_paper(page: Any) -> None:
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+    page.set_margins(0.4, 0.4, 0.5, 0.7)
+    page.set_footer("&L&A&RPage &P of &N")

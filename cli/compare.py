@@ -1,0 +1,66 @@
+"""``contract-farming compare``"""
+
+from typing import Annotated
+
+import typer
+
+from .options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    open_scenario,
+)
+from .output import print_json, say, showing_progress
+from .tabulating import outcome_columns, print_rows, records
+
+MethodsOption = Annotated[
+    str | None, typer.Option(metavar="A,B,…", help="The methods to try, as in auto,greedy-add. Default: all.")
+]
+
+
+def compare(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    overrides: SetOption = None,
+    methods: MethodsOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Try the selection methods on one problem.
+
+    Each gets manufacturer.time_limit, or 20 seconds. With --out it writes methods.csv.
+    """
+    from ..analysis.comparison import checked_methods, compare_methods
+    from ..analysis.spreadsheets import write_csv
+    from ..simulator import make_plan
+    from ..simulator.folders import refuse_to_overwrite, staged_folder
+    from ..solvers.selection import METHODS
+
+    wanted = METHODS if methods is None else checked_methods([method.strip() for method in methods.split(",")])
+    # The first plan also loads the compiled solvers, so no method is charged for that.
+    loaded = open_scenario(scenario, [*(overrides or ()), "manufacturer.method=auto"])
+    if out:
+        refuse_to_overwrite(out, overwrite)
+    with showing_progress() as progress:
+        made = make_plan(loaded, progress=progress)
+        table = compare_methods(made, wanted, progress=progress)
+    if out:
+        with staged_folder(out, overwrite) as stage:
+            write_csv(table, stage / "methods.csv")
+    rows, problem = records(table), made.problem
+    if as_json:
+        return print_json({"scenario": loaded.name, "currency": loaded.currency, "methods": rows})
+    say(f"Methods on {loaded.name}: {problem.farmers:,} farmers, {problem.samples:,} samples", "bold")
+    columns = {"method": ("method", str), **outcome_columns(loaded.currency)}
+    columns |= {"above_best": ("over best", "{:.3%}".format), "solve_seconds": ("seconds", "{:.2f}".format)}
+    del columns["coverage_predicted"]
+    print_rows(rows, columns, text_columns=2)
+    say(f"\nThe gap is what the method proves. Coverage is checked on {len(made.trial.cost):,} fresh seasons.")
+    for row in rows:
+        if row["note"]:
+            say(f"{row['method']}: {row['note']}")
+    if out:
+        say(f"Saved in {out}.")

@@ -1,0 +1,129 @@
+"""``contract-farming explain``"""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    open_scenario,
+)
+from .output import money, print_facts, print_json, print_table, say, showing_progress, warn
+from .summaries import stop_infeasible
+from .tabulating import print_rows, records
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..analysis.logit import Logit
+
+FarmerOption = Annotated[list[str] | None, typer.Option("--farmer", metavar="NAME", help="Only him. May repeat.")]
+ProveOption = Annotated[
+    bool, typer.Option("--prove", help="Prove a range for each price change, by solving again for each farmer.")
+]
+
+
+def explain(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    overrides: SetOption = None,
+    farmers: FarmerOption = None,
+    prove: ProveOption = False,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Say why each farmer is in or out of the plan.
+
+    With --out it writes reasons.csv, a row for each, and logit.csv.
+    """
+    from ..analysis.reasons import explain_farmers, farmer_positions, selection_logit
+    from ..analysis.risks import unfinished
+    from ..analysis.spreadsheets import write_csv
+    from ..simulator import InfeasibleError, make_plan
+    from ..simulator.folders import refuse_to_overwrite, staged_folder
+
+    loaded = open_scenario(scenario, overrides)
+    farmer_positions(loaded, farmers, prove)
+    if out:
+        refuse_to_overwrite(out, overwrite)
+    with showing_progress() as progress:
+        made = make_plan(loaded, progress=progress)
+        if not made.feasible:
+            stop_infeasible(InfeasibleError(made.summary()), as_json)
+        table = explain_farmers(made, farmers, prove=prove, progress=progress)
+        progress("Fitting the logit")
+        logit = selection_logit(made)
+        if out:
+            with staged_folder(out, overwrite) as stage:
+                write_csv(table, stage / "reasons.csv")
+                write_csv(logit.table.reset_index(names="term"), stage / "logit.csv")
+    if sentence := unfinished(made):
+        warn(sentence)
+    if as_json:
+        about = {"scenario": loaded.name, "currency": loaded.currency, "status": made.result.status}
+        return print_json(about | {"logit": logit.summary(), "farmers": records(table)})
+    if farmers or prove:
+        for row in records(table):
+            _describe_farmer(row, loaded.currency)
+        say("His own contract and supply, and everyone else's price, are held fixed.")
+    else:
+        _count_reasons(table, loaded.name)
+        _describe_logit(logit)
+        say("\nFor one farmer add --farmer NAME" + ("." if out else ", and for a table of all, --out DIR."))
+    if out:
+        say(f"Saved in {out}. See reasons.csv.")
+
+
+def _describe_farmer(row: dict[str, Any], currency: str) -> None:
+    def change(amount: float) -> str:
+        return "+" * (amount > 0) + money(amount, currency) if math.isfinite(amount) else "no limit"
+
+    say(
+        f"{row['farmer']} ({row['district']}, {row['area_ha']:,.2f} ha) is {'in' if row['selected'] else 'out'}", "bold"
+    )
+    facts = [("Why", row["reason"])]
+    if row["expected_t"] > 0:
+        distance = f", {row['distance_km']:,.0f} km from the nearest" if math.isfinite(row["distance_km"]) else ""
+        flip = row["flip_per_t"]
+        facts += [
+            ("Supply", f"{row['expected_t']:,.2f} t expected, CV {row['supply_cv']:.1%}"),
+            ("Payment", f"{money(row['payment_per_t'], currency)} a tonne"),
+            ("Freight", f"{money(row['freight_per_t'], currency)} a tonne to the cheapest plant{distance}"),
+            ("Flips at", f"about {change(flip)} a tonne" if math.isfinite(flip) else "no price"),
+        ]
+        if "flip_low_per_t" in row:
+            low, high = row["flip_low_per_t"], row["flip_high_per_t"]
+            never = low == high and math.isinf(low)
+            facts.append(("Proven", "no price flips him" if never else f"from {change(low)} to {change(high)}"))
+    print_facts(facts)
+    say()
+
+
+def _count_reasons(table: "pd.DataFrame", name: str) -> None:
+    say(f"Why {table['selected'].sum():,} of {len(table):,} farmers are chosen in {name}", "bold")
+    rows = []
+    for label, side in (("in", table["selected"]), ("out", ~table["selected"])):
+        counts = table["reason"][side].str.replace(r":.*", "", regex=True).value_counts()
+        rows += [(label, str(cause), f"{count:,}") for cause, count in counts.items()]
+    print_table(("", "main reason", "farmers"), rows, text_columns=2)
+
+
+def _describe_logit(logit: "Logit") -> None:
+    say(f"\nThe paper's logit of being chosen, on {logit.observations:,} farmers", "bold")
+    if math.isfinite(logit.concordance):
+        columns = {
+            "term": ("", str),
+            "coefficient": ("coefficient", "{:.4g}".format),
+            "standard_error": ("standard error", "{:.3g}".format),
+            "p_value": ("p", lambda p: f"{p:.4f}" if p >= 0.0001 else "<0.0001"),
+        }
+        print_rows(logit.summary()["terms"], columns, text_columns=1)
+        say(f"  It ranks {logit.concordance:.1%} of in-and-out pairs the right way.")
+    if logit.note:
+        say(f"  {logit.note}")

@@ -1,0 +1,65 @@
+"""``contract-farming frontier``"""
+
+from typing import Annotated
+
+import typer
+
+from .options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    open_scenario,
+)
+from .output import print_json, say, showing_progress
+from .tabulating import outcome_columns, print_rows, records
+
+LevelsOption = Annotated[
+    str | None, typer.Option(metavar="A,B,…", help="The coverages to require, as in 0.9,0.95,0.99. 0 is none.")
+]
+
+
+def frontier(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    overrides: SetOption = None,
+    levels: LevelsOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Show what each level of coverage costs.
+
+    With --out it writes frontier.csv and frontier.png.
+    """
+    from ..analysis.frontier import checked_levels, frontier_figure, percent, trace_frontier
+    from ..analysis.spreadsheets import write_csv
+    from ..scenarios.draft import parse_value
+    from ..simulator import make_plan
+    from ..simulator.folders import refuse_to_overwrite, staged_folder
+
+    wanted = None if levels is None else checked_levels([parse_value(level) for level in levels.split(",")])
+    loaded = open_scenario(scenario, overrides)
+    if out:
+        refuse_to_overwrite(out, overwrite)
+    with showing_progress() as progress:
+        made = make_plan(loaded, progress=progress)
+        table = trace_frontier(made, wanted, progress=progress)
+        if out:
+            with staged_folder(out, overwrite) as stage:
+                write_csv(table, stage / "frontier.csv")
+                frontier_figure(table, made).savefig(stage / "frontier.png")
+    rows, checks = records(table), len(made.trial.cost)
+    if as_json:
+        return print_json(
+            {"scenario": loaded.name, "currency": loaded.currency, "check_samples": checks, "levels": rows}
+        )
+    say(f"The cost of coverage in {loaded.name}", "bold")
+    required = {"coverage_required": ("required", lambda level: percent(level) if level else "none")}
+    print_rows(rows, required | dict(outcome_columns(loaded.currency)), text_columns=2)
+    say(f"\nCoverage is predicted by the plan, then checked on {checks:,} fresh seasons.")
+    if table["status"].isin(["infeasible", "no_plan_found"]).any():
+        say("Where there is no plan, the prediction is the best coverage found.")
+    if out:
+        say(f"Saved in {out}. See frontier.png.")
