@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from .style import short_number
 
-ABSENT = "#c3c9d0"
-_RAMPS = {"viridis_r": (0.06, 1.0), "Blues": (0.25, 1.0), "YlGn": (0.25, 1.0), "Purples": (0.3, 1.0)}
-"""The stretch of a colour map that stands out on pale land. Each runs from light to dark."""
+ABSENT, GONE = "#b4bcc5", "#11181f"
+SMALL = (ABSENT, GONE)
+"""Farmers in these colours are drawn smaller, so that they differ from the rest by more than hue."""
+RANK_SHADES = "YlGnBu"
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,8 @@ class Colouring:
 
 
 def ramp(name: str, steps: int) -> list[str]:
-    """Colours from light to dark."""
-    shades = np.linspace(*_RAMPS.get(name, (0.15, 0.9)), steps) if steps > 1 else [0.65]
+    """Colours from light to dark, leaving out those of the colour map that are too pale to see on land."""
+    shades = np.linspace(0.06 if name == "viridis_r" else 0.33, 1, steps) if steps > 1 else [0.7]
     return [to_hex(colormaps[name](shade)) for shade in shades]
 
 
@@ -46,7 +47,7 @@ def by_kind(title: str, classes: np.ndarray, swatches: Mapping[str, str]) -> Col
 def by_rank(title: str, classes: np.ndarray, ranks: int, swatches: Mapping[str, str]) -> Colouring:
     """Classes below ``ranks`` are numbered from 1 along a ramp; the rest are the ``swatches``."""
     ticks = [((rank + 0.5) / ranks, str(rank + 1)) for rank in range(0, ranks, -(-ranks // 6))]
-    return Colouring(title, classes, ramp("viridis_r", ranks), ticks, dict(swatches))
+    return Colouring(title, classes, ramp(RANK_SHADES, ranks), ticks, dict(swatches))
 
 
 def by_amount(

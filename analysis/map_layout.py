@@ -12,7 +12,7 @@ from ..scenarios.geography import coordinates
 from .coastline import Projection
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
-_FARMLAND = 0.09
+_FARMLAND = 0.105
 """The share of the unit square that all districts' discs cover together."""
 _LARGEST_DOT, _PLANT_RADIUS, _GAP = 0.014, 0.03, 0.004
 _DREAD_OF_WATER = 3.0

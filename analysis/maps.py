@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from ..scenarios import Scenario
 from .coastline import CREDIT
-from .colouring import Colouring
+from .colouring import SMALL, Colouring
 from .map_layout import Layout, lay_out
 from .style import BLUE, GREY, INK, RED, literal
 
@@ -62,8 +62,8 @@ def draw_map(axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | 
     discs = layout.radii > 0
     _circles(axes, layout.centres[discs], layout.radii[discs], facecolor="white", edgecolor=SHORE, linewidth=0.6)
     colours = to_rgba_array(colouring.colours)[colouring.classes]
-    dot = max(0.82 * layout.dot_radius, 0.35 * point)
-    _circles(axes, layout.farmers, dot, facecolor=colours, linewidth=0, zorder=2, rasterized=len(colours) > 10_000)
+    dot = max(0.82 * layout.dot_radius, 0.35 * point) * np.where(np.isin(colouring.colours, SMALL), 0.6, 1)
+    _circles(axes, layout.farmers, dot[colouring.classes], facecolor=colours, linewidth=0, zorder=2)
     if supply is not None:
         _draw_flows(axes, layout, supply.flows_t)
     _draw_plants(axes, layout, supply, point)
@@ -96,7 +96,7 @@ def _draw_flows(axes: Axes, layout: Layout, flows_t: np.ndarray) -> None:
     if not len(district):
         return
     start, end, along = layout.centres[district, None], layout.plants[plant, None], np.linspace(0, 1, 20)[:, None]
-    start = start + (end - start) * (layout.radii[district, None] / _length(end - start))[..., None]
+    start = start + (end - start) * (0.5 * layout.radii[district, None] / _length(end - start))[..., None]
     bow = 0.3 * (end - start)[..., ::-1] * [-1, 1]
     curves = start + along * (end - start) + along * (1 - along) * bow
     widths = 0.4 + 5 * flows_t[district, plant] / flows_t.max()

@@ -29,10 +29,11 @@ def run(
     loaded = open_scenario(scenario, overrides)
     with showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
-        from ..analysis.charts import summary_figure
+        from ..analysis.charts import save_figure, summary_figure
+        from ..analysis.replay import write_replay
         from ..simulator import InfeasibleError, simulate
-        from ..simulator.folders import next_free_folder, staged_file
-        from ..simulator.playing import FIGURE
+        from ..simulator.folders import next_free_folder
+        from ..simulator.playing import FIGURE, REPLAY
 
         folder = out or next_free_folder(Path("runs"), loaded.name)
         try:
@@ -40,11 +41,11 @@ def run(
         except InfeasibleError as error:
             stop_infeasible(error, as_json)
         progress("Drawing the run")
-        with staged_file(folder / FIGURE) as file:
-            summary_figure(played).savefig(file)
+        write_replay(played, folder / REPLAY)
+        save_figure(summary_figure(played), folder / FIGURE)
     if as_json:
         print_json(played.summary())
         return
     describe_plan(played.plan)
     describe_seasons(played)
-    say(f"\nSaved in {folder}. See {FIGURE}.")
+    say(f"\nSaved in {folder}. Open {folder / REPLAY} in a browser, or see {FIGURE}.")

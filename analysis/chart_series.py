@@ -1,0 +1,91 @@
+"""What each chart of a run plots. Matplotlib and the replay page draw from the same description."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..simulator import Run
+from .colouring import RANK_SHADES, ramp
+from .digest import digest_of
+from .stage_colours import menu_size
+from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
+
+_PALE_BLUE = "#cfe4f2"
+_COSTS = (
+    ("Payments", "payments", BLUE, 1),
+    ("Freight", "freight_cost", SKY, 1),
+    ("Fixed", "fixed_cost", GREY, 1),
+    ("Signing", "signing_cost", PINK, 1),
+    ("Emergency", "emergency_cost", RED, 1),
+    ("Salvage", "salvage_revenue", GREEN, -1),
+    ("Fines", "fines", ORANGE, -1),
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """``values`` are (seasons,). Bars stack, a level is flat across each season, and a band rises from ``lows``."""
+
+    label: str
+    colour: str
+    kind: Literal["bar", "line", "level", "dashed", "band"]
+    values: np.ndarray
+    lows: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With ``ranked``, the series are the steps of one ramp, and share one entry of the legend."""
+
+    title: str
+    unit: str
+    series: list[Series]
+    ranked: bool = False
+    from_zero: bool = True
+
+
+def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
+    """The charts by name. Contracts get the same colours as in the runs ``beside``."""
+    digest, currency, promise = digest_of(run), run.scenario.currency, run.scenario.manufacturer.coverage
+
+    def column(name: str) -> np.ndarray:
+        return digest.seasons[name].to_numpy(dtype=float)
+
+    supply = [
+        Series("Delivered", BLUE, "bar", column("delivered_t")),
+        Series("Emergency", RED, "bar", column("emergency_t")),
+        Series("Demand", INK, "level", column("demand_t")),
+    ]
+    costs = [
+        Series(label, colour, "bar", sign * column(name))
+        for label, name, colour, sign in _COSTS
+        if column(name).any() or name in ("payments", "freight_cost", "emergency_cost")
+    ]
+    incomes = [
+        Series("With a contract", BLUE, "line", column("contracted_profit_per_ha")),
+        Series("their middle 80%", _PALE_BLUE, "band", column("high_profit_per_ha"), column("low_profit_per_ha")),
+        Series("Without", ORANGE, "line", column("uncontracted_profit_per_ha")),
+    ]
+    shares = 100 * digest.signatures.T / np.maximum(digest.signatures.sum(axis=1), 1)
+    colours = ramp(RANK_SHADES, menu_size([run, *beside]))
+    contracts = [Series(str(rank + 1), colours[rank], "bar", values) for rank, values in enumerate(shares)]
+    played = np.arange(1, len(digest.seasons) + 1)
+    coverage = [
+        Series("Achieved", BLUE, "line", 100 * column("covered").cumsum() / played),
+        Series("Simulated", ORANGE, "level", 100 * column("coverage_simulated")),
+        *([] if promise is None else [Series("Promised", INK, "dashed", np.full(len(played), 100 * promise))]),
+    ]
+    rain = [
+        Series("All farmland", SKY, "bar", column("rain_mm")),
+        Series("Driest district", INK, "level", column("driest_mm")),
+    ]
+    return {
+        "supply": Chart("Supply against demand", "t", supply),
+        "cost": Chart("Cost by kind", currency, costs),
+        "incomes": Chart("Farmer incomes", f"profit, {currency}/ha", incomes),
+        "contracts": Chart("Contract shares", "%", contracts, ranked=True),
+        "coverage": Chart("Coverage so far", "%", coverage, from_zero=False),
+        "rain": Chart("Rain", "mm", rain),
+    }

@@ -1,0 +1,186 @@
+"""What the replay and the charts need of a run: exact totals, and the histories of as many farmers as fit a page.
+
+The long tables are read a part at a time, so a run need not fit in memory.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from ..scenarios import InputError
+from ..scenarios.geography import coordinates, positions
+from ..simulator import Run
+from ..simulator.outputs import SCHEMAS, STATUSES
+from ..simulator.storage import file_name
+from .map_layout import Layout, lay_out
+
+MOST_FARMERS, SAMPLED_FARMERS, MOST_FARMER_SEASONS = 10_000, 2_500, 150_000
+_FEWEST_FARMERS = 20
+_ROWS_AT_ONCE = 200_000
+HISTORY = (
+    *("status", "contract", "contract_price", "contract_t", "rain_mm", "irrigation_m3", "power_failed", "yield_t"),
+    *("delivered_t", "spot_sold_t", "diverted_t", "spot_price", "payment", "caught", "profit", "believed_alpha"),
+)
+
+
+@dataclass(frozen=True)
+class Digest:
+    """Seasons, districts, plants and shown farmers are numbered from 0."""
+
+    seasons: pd.DataFrame
+    """The run's table, and the columns of ``_tally``. Exact, as are the next two."""
+    signatures: np.ndarray
+    """(seasons, contracts): how many farmers signed each."""
+    flows: pd.DataFrame
+    """season, district, plant, tonnes, freight, farmers."""
+    farmers: pd.DataFrame
+    """The rows of those shown. The rest of the fields are about them."""
+    district: np.ndarray
+    history: dict[str, np.ndarray]
+    """Columns of ``farmer_seasons``, (seasons, farmers). A status is its position in ``STATUSES``."""
+    routes: pd.DataFrame
+    """season, farmer, plant, tonnes."""
+    offers: pd.DataFrame
+    layout: Layout
+
+    @property
+    def worst_season(self) -> int:
+        """The season with the largest emergency purchase, or failing that the dearest."""
+        return int(np.lexsort((-self.seasons["total_cost"].to_numpy(), -self.seasons["emergency_t"].to_numpy()))[0])
+
+
+_digests: WeakKeyDictionary[Run, Digest] = WeakKeyDictionary()
+
+
+def digest_of(run: Run) -> Digest:
+    """A run's digest, made once. Raises ``InputError`` if no season has been played."""
+    if run not in _digests:
+        _digests[run] = _digest(run)
+    return _digests[run]
+
+
+def _digest(run: Run) -> Digest:
+    if run.seasons.empty:
+        raise InputError("This run has no season to draw yet. Play one first.")
+    district = positions(run.farmers, "district", run.scenario.tables.districts)
+    shown = _choose_farmers(run, district)
+    farmers, area_ha = run.farmers.iloc[shown].reset_index(drop=True), run.farmers["area_ha"].to_numpy()
+    offers, menu_size = _offers(run, farmers)
+    tallies, signatures, history = [], [], {column: [] for column in HISTORY}
+    for season in _season_by_season(run):
+        tallies.append(_tally(season, area_ha, district))
+        signatures.append(np.bincount(season["contract"], minlength=menu_size + 1)[1:])
+        for column, rows in history.items():
+            rows.append(season[column][shown])
+    flows, routes = _shipments(run, district, shown)
+    return Digest(
+        seasons=run.seasons.join(pd.DataFrame(tallies)),
+        signatures=np.array(signatures),
+        flows=flows,
+        farmers=farmers,
+        district=district[shown],
+        history={column: np.array(rows) for column, rows in history.items()},
+        routes=routes,
+        offers=offers,
+        layout=lay_out(run.scenario, district[shown], coordinates(farmers)),
+    )
+
+
+def _choose_farmers(run: Run, district: np.ndarray) -> np.ndarray:
+    """Everyone if they fit, or else a random sample in proportion to the districts."""
+    count, groups = len(district), run.farmers["group"].nunique()
+    offer_rows = sum(len(part) for part in _parts(run, "offers", ["contract"]))
+    sizes = np.arange(1, min(count, MOST_FARMERS) + 1)
+    cells = sizes * len(run.seasons) + np.minimum(sizes / groups, 1) * offer_rows / 2  # an offer's row is half as long
+    room = max(int((cells <= MOST_FARMER_SEASONS).sum()), _FEWEST_FARMERS)
+    if count <= room:
+        return np.arange(count)
+    size = min(room, SAMPLED_FARMERS)
+    order = np.lexsort((np.random.default_rng(0).random(count), district))
+    return np.sort(order[((np.arange(size) + 0.5) * count / size).astype(int)])
+
+
+def _parts(run: Run, table: str, columns: Sequence[str]) -> Iterator[pa.Table]:
+    if run.folder is not None and (path := run.folder / file_name(table)).is_file():
+        with pq.ParquetFile(path) as file:
+            yield from (pa.Table.from_batches([rows]) for rows in file.iter_batches(_ROWS_AT_ONCE, columns=columns))
+    else:
+        schema = pa.schema([SCHEMAS[table].field(column) for column in columns])
+        yield pa.Table.from_pandas(getattr(run, table), schema)
+
+
+def _positions(names: pa.ChunkedArray, known: Sequence[str] | pd.Series) -> np.ndarray:
+    options = pc.SetLookupOptions(pa.array(known, pa.string()))
+    return pc.call_function("index_in", [names], options).fill_null(-1).to_numpy()
+
+
+def _season_by_season(run: Run) -> Iterator[dict[str, np.ndarray]]:
+    """Each season's columns. The table lists all farmers in one order, season after season."""
+    count, waiting = len(run.farmers), []
+    for part in _parts(run, "farmer_seasons", HISTORY):
+        waiting.append(part)
+        rows = pa.concat_tables(waiting)
+        if whole := len(rows) // count * count:
+            rows, waiting = rows.slice(0, whole), [rows.slice(whole)]
+            columns = {name: rows[name].to_numpy() for name in HISTORY if name != "status"}
+            columns["status"] = _positions(rows["status"], STATUSES)
+            for start in range(0, whole, count):
+                yield {name: values[start : start + count] for name, values in columns.items()}
+
+
+def _tally(season: dict[str, np.ndarray], area_ha: np.ndarray, district: np.ndarray) -> dict[str, float]:
+    signed, pumping = season["contract"] > 0, season["irrigation_m3"] > 0
+    district_ha = np.bincount(district, area_ha)
+    rain_mm = np.bincount(district, area_ha * season["rain_mm"]) / np.where(district_ha > 0, district_ha, np.nan)
+    low, high = np.percentile((season["profit"] / area_ha)[signed], [10, 90]) if signed.any() else (np.nan, np.nan)
+    return {
+        "contract_t": season["contract_t"].sum(),
+        "farmed_ha": area_ha[season["status"] != STATUSES.index("exited")].sum(),
+        "farmers_pumping": int(pumping.sum()),
+        "farmers_on_diesel": int((pumping & season["power_failed"]).sum()),
+        "farmers_short": int((season["yield_t"] < season["contract_t"] * (1 - 1e-9)).sum()),
+        "driest": int(np.nanargmin(rain_mm)),
+        "driest_mm": np.nanmin(rain_mm),
+        "wettest": int(np.nanargmax(rain_mm)),
+        "wettest_mm": np.nanmax(rain_mm),
+        "low_profit_per_ha": low,
+        "high_profit_per_ha": high,
+    }
+
+
+def _offers(run: Run, farmers: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """The offers to the groups of these farmers, and the length of the longest menu of all."""
+    kept, menu_size = [], 1
+    for part in _parts(run, "offers", SCHEMAS["offers"].names):
+        menu_size = max(menu_size, int(part["contract"].to_numpy().max()))
+        kept.append(part.filter(np.isin(part["group"].to_numpy(), farmers["group"])))
+    return pa.concat_tables(kept).to_pandas(), menu_size
+
+
+def _shipments(run: Run, district: np.ndarray, shown: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Flows from each district, and the routes of the shown farmers."""
+    place = np.full(len(district), -1)
+    place[shown] = np.arange(len(shown))
+    keys, flows, routes = ["season", "district", "plant"], [], []
+    for part in chain([SCHEMAS["shipments"].empty_table()], _parts(run, "shipments", SCHEMAS["shipments"].names)):
+        part = part.filter(~part["emergency"].to_numpy().astype(bool))
+        source, tonnes = _positions(part["source"], run.farmers["farmer"]), part["tonnes"].to_numpy()
+        rows = pd.DataFrame(
+            {
+                "season": part["season"].to_numpy() - 1,
+                "district": district[source],
+                "plant": _positions(part["plant"], run.scenario.tables.plants["plant"]),
+                "tonnes": tonnes,
+                "freight": tonnes * part["cost_per_t"].to_numpy(),
+            }
+        )
+        flows.append(rows.assign(farmers=1).groupby(keys, as_index=False).sum())
+        routes.append(rows[["season", "plant", "tonnes"]].assign(farmer=place[source])[place[source] >= 0])
+    return pd.concat(flows).groupby(keys, as_index=False).sum(), pd.concat(routes, ignore_index=True)

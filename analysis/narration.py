@@ -1,0 +1,145 @@
+"""The stages of a season, and one sentence on what happened in each."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..simulator import Run
+from .digest import digest_of
+
+STAGES = {
+    "offers": "Offers",
+    "choices": "Choices",
+    "rain": "Rain",
+    "irrigation": "Irrigation",
+    "harvest": "Harvest",
+    "spot": "Spot sales",
+    "shipments": "Shipments",
+}
+Row = dict[Any, Any]
+
+
+def narrate(run: Run) -> list[list[str]]:
+    """A sentence for each season and stage."""
+    digest, currency = digest_of(run), run.scenario.currency
+    usual_mm = float(digest.seasons["rain_mm"].mean())
+    return [
+        [
+            _offers(row),
+            _choices(row, signatures),
+            _rain(row, usual_mm, digest.layout.district_names),
+            _irrigation(row),
+            _harvest(row),
+            _spot(row, currency),
+            _shipments(row, currency),
+        ]
+        for row, signatures in zip(digest.seasons.to_dict("records"), digest.signatures, strict=True)
+    ]
+
+
+def circumstances(run: Run) -> list[list[str]]:
+    """For each season, short notes on what sets it apart: its year, its events, a plan that was not feasible."""
+    return [
+        ([] if np.isnan(row["year"]) else [f"Rain of {row['year']:.0f}"])
+        + [event[0].upper() + re.sub(r"^(\w*)-", r"\1 ", event[1:]) for event in row["events"].split("; ") if event]
+        + ([] if row["plan_feasible"] else ["No feasible plan"])
+        for row in run.seasons.fillna({"events": ""}).to_dict("records")
+    ]
+
+
+def figure(value: float) -> str:
+    """Whole numbers from 100 up, and three significant digits below. page/format.js does the same."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return np.format_float_positional(round(value, 6) + 0.0, 3, fractional=False, trim="-")
+
+
+def amount(value: float, currency: str) -> str:
+    """$1,234 or 1,234 KES."""
+    sign, digits = "-" * (value < 0), f"{abs(value):.2f}" if 1 <= abs(value) < 100 else figure(abs(value))
+    is_symbol = len(currency) == 1 and not currency.isalpha()
+    return f"{sign}{currency}{digits}" if is_symbol else f"{sign}{digits} {currency}".rstrip()
+
+
+def _farmers(count: int, verb: str = "") -> str:
+    """3 farmers sign; 1 farmer signs."""
+    if count == 1:
+        return f"1 farmer { ({'': '', 'are': 'is'}.get(verb, verb + 's')) }".rstrip()
+    return f"{count:,} farmers {verb}".rstrip()
+
+
+def _offers(row: Row) -> str:
+    selected, active = row["farmers_selected"], row["farmers_active"]
+    if not active:
+        return "No farmer is left to make an offer to."
+    opening = "The manufacturer" if row["plan_feasible"] else "With no feasible plan, the manufacturer"
+    text = f"{opening} offers a menu of contracts to {f'{selected:,}' if selected else 'none'} of {_farmers(active)}"
+    changes = [f"{verb} {count:,}" for verb in ("adding", "dropping") if (count := row[_POOL_CHANGES[verb]])]
+    if changes and row["season"] > 1:
+        text += f", {' and '.join(changes)} since last season"
+    return text + (f"; {_farmers(row['farmers_banned'], 'are')} banned." if row["farmers_banned"] else ".")
+
+
+_POOL_CHANGES = {"adding": "farmers_joined", "dropping": "farmers_dropped"}
+
+
+def _choices(row: Row, signatures: np.ndarray) -> str:
+    signed, declined = row["farmers_contracted"], row["farmers_selected"] - row["farmers_contracted"]
+    if not signed:
+        return f"Nobody signs: {_farmers(declined, 'decline')}." if declined else "With no offers, nobody signs."
+    refusals = f"{declined:,} decline{'s' * (declined == 1)}" if declined else "none declines"
+    text = f"{_farmers(signed, 'sign')} for {figure(row['contract_t'])} t and {refusals}"
+    if len(signatures) == 1:
+        return f"{text}."
+    return f"{text}; contract {signatures.argmax() + 1} is the most popular, at {signatures.max() / signed:.0%}."
+
+
+def _rain(row: Row, usual_mm: float, districts: list[str]) -> str:
+    text = f"Rain averages {figure(row['rain_mm'])} mm"
+    if usual_mm and abs(change := row["rain_mm"] / usual_mm - 1) >= 0.01:
+        text += f", {abs(change):.0%} {'above' if change > 0 else 'below'} this run's mean"
+    driest, wettest = (f"{figure(row[f'{end}_mm'])} mm in {districts[row[end]]}" for end in ("driest", "wettest"))
+    return f"{text}." if row["wettest_mm"] - row["driest_mm"] < 1 else f"{text}, from {driest} to {wettest}."
+
+
+def _irrigation(row: Row) -> str:
+    if not row["farmers_pumping"]:
+        return "Nobody irrigates."
+    text = f"{_farmers(row['farmers_pumping'], 'pump')} {figure(row['irrigation_m3'])} m³ of well water"
+    diesel = row["farmers_on_diesel"]
+    return f"{text}, {diesel:,} of them with diesel because the power failed." if diesel else f"{text}."
+
+
+def _harvest(row: Row) -> str:
+    if not row["yield_t"]:
+        return "Nothing is harvested."
+    text = f"The harvest is {figure(row['yield_t'])} t, or {figure(row['yield_t'] / row['farmed_ha'])} t a hectare"
+    if row["farmers_short"]:
+        return f"{text}, and {_farmers(row['farmers_short'], 'grow')} less than the contracted quantity."
+    return f"{text}, enough for every contract." if row["farmers_contracted"] else f"{text}."
+
+
+def _spot(row: Row, currency: str) -> str:
+    sold_t = row["spot_sold_t"]
+    text = "Nothing is left for the spot market"
+    if sold_t > 1e-6:
+        price = amount(row["spot_revenue"] / sold_t, currency)
+        text = f"Farmers sell {figure(sold_t)} t on the spot market at a mean of {price} a tonne"
+    if row["diverted_t"]:
+        caught = _farmers(row["farmers_caught"], "are") if row["farmers_caught"] else "nobody is"
+        text += f", including {figure(row['diverted_t'])} t due under contract, for which {caught} caught"
+    if row["farmers_exited"]:
+        text += f"; {_farmers(row['farmers_exited'], 'run')} out of savings"
+    return f"{text}."
+
+
+def _shipments(row: Row, currency: str) -> str:
+    delivered, demand, surplus = (f"{figure(row[column])} t" for column in ("delivered_t", "demand_t", "surplus_t"))
+    purchase = f"{figure(row['emergency_t'])} t at emergency prices, for {amount(row['emergency_cost'], currency)}"
+    if not row["covered"]:
+        return f"Deliveries of {delivered} fall short of the {demand} demanded, so the manufacturer buys {purchase}."
+    text = f"Deliveries of {delivered} cover the {demand} demanded"
+    if row["emergency_t"] > 1e-6:
+        return f"{text}, but freight costs more than buying {purchase}."
+    return f"{text}, with {surplus} to spare, at a total cost of {amount(row['total_cost'], currency)}."

@@ -1,0 +1,65 @@
+// A plant's details: how its demand was met, and by whom.
+import { facts, html, link, meter, table, words } from "./dom.js";
+import { figure, money, tonnes } from "./format.js";
+import { districtOf, rowAt, rowsIn } from "./runs.js";
+import { update } from "./state.js";
+
+const FARMERS_AT_FIRST = 15;
+
+export function plantDetails(run, index, season) {
+  const now = rowAt(run.plantSeasons, season, index);
+  const arriving = (rows) =>
+    rowsIn(rows, season)
+      .filter(({ plant }) => plant === index)
+      .sort((one, other) => other.tonnes - one.tonnes);
+  const [flows, routes] = [arriving(run.flows), arriving(run.routes)];
+  const suppliers = flows.reduce((count, flow) => count + flow.farmers, 0);
+  const purchase = `It bought ${tonnes(now.emergency_t)} at the emergency price of ${money(now.emergency_price, run.currency)} a tonne.`;
+  const summary = [
+    html("p", { className: "about" }, `Plant · season ${season + 1}`),
+    html(
+      "p",
+      { className: "reason" },
+      now.emergency_t ? purchase : now.demand_t ? "Farmers met all of its demand." : "It had no demand.",
+    ),
+    facts([
+      ["Demand", tonnes(now.demand_t)],
+      ["From farmers", tonnes(now.received_t)],
+      ["Emergency", tonnes(now.emergency_t), now.emergency_t ? "alarm" : ""],
+      ["Suppliers", figure(suppliers)],
+    ]),
+  ];
+  if (!suppliers) return summary;
+  const districtRow = (flow) => ({
+    cells: [
+      words(run.map.districtNames[flow.district]),
+      figure(flow.farmers),
+      meter(figure(flow.tonnes), flow.tonnes / flows[0].tonnes),
+      money(flow.freight, run.currency),
+    ],
+  });
+  return [
+    ...summary,
+    html("h3", {}, "Suppliers by district"),
+    table("districts", ["District", "Farmers", "Tonnes", "Freight"], flows.map(districtRow)),
+    html("h3", {}, routes.length < suppliers ? "Suppliers in the sample" : "Suppliers by name"),
+    supplierList(run, routes, FARMERS_AT_FIRST),
+  ];
+}
+
+function supplierList(run, routes, most) {
+  const supplierRow = ({ farmer, tonnes: shipped }) => {
+    const name = run.farmers.name[farmer];
+    const open = () => update({ picked: { run, kind: "farmer", name } });
+    return { cells: [words(link(name, open)), words(districtOf(run, farmer)), figure(shipped)] };
+  };
+  const list = html(
+    "div",
+    {},
+    table("suppliers", ["Farmer", words("District", "th"), "Tonnes"], routes.slice(0, most).map(supplierRow)),
+  );
+  if (routes.length > most) {
+    list.append(link(`Show all ${figure(routes.length)}`, () => list.replaceWith(supplierList(run, routes, Infinity))));
+  }
+  return list;
+}

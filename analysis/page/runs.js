@@ -1,0 +1,53 @@
+// The data that replay_data.py wrote into the page, and look-ups in it. Seasons count from 0.
+import { byId } from "./dom.js";
+
+export const page = JSON.parse(byId("data").textContent);
+export const { runs, stages } = page;
+export const seasonCount = Math.max(...runs.map((run) => run.seasonCount));
+export const comparing = runs.length > 1;
+export const letterOf = (run) => "AB"[runs.indexOf(run)];
+
+const FIRST_CLASS = "?".charCodeAt(0);
+
+export function classesIn(colouring, season) {
+  return Uint8Array.from(colouring.classes[season], (letter) => letter.charCodeAt(0) - FIRST_CLASS);
+}
+
+/** One season's rows of `flows` or `routes`. */
+export function rowsIn({ starts, ...columns }, season) {
+  const length = starts[season + 1] - starts[season];
+  return Array.from({ length }, (_, row) => rowOf(columns, starts[season] + row));
+}
+
+export function rowOf(columns, row) {
+  return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[row]]));
+}
+
+/** A farmer's or a plant's row of `history` or `plantSeasons`. */
+export function rowAt(columns, season, index) {
+  return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[season][index]]));
+}
+
+export const namesOf = (run, kind) => (kind === "farmer" ? run.farmers.name : run.map.plantNames);
+
+export const districtOf = (run, farmer) => run.map.districtNames[run.farmers.district[farmer]];
+
+/** The menu that a farmer weighed, per hectare, by contract number. Number 0 is having no contract. */
+export function menuOf(run, farmer, season) {
+  const { objections, ...offers } = run.offers;
+  const menu = new Map();
+  const since = offers.from_season.findLast((first) => first <= season + 1);
+  offers.group.forEach((group, row) => {
+    if (group !== run.farmers.group[farmer] || offers.from_season[row] !== since) return;
+    menu.set(offers.contract[row], { ...rowOf(offers, row), objection: objections[offers.objection[row]] });
+  });
+  return menu;
+}
+
+/** Of all the runs, the season with the largest emergency purchase, or failing that the dearest. */
+export function worstSeason() {
+  const excess = (one, other, column) =>
+    other.seasons[column][other.worstSeason] - one.seasons[column][one.worstSeason];
+  return runs.toSorted((one, other) => excess(one, other, "emergency_t") || excess(one, other, "total_cost"))[0]
+    .worstSeason;
+}

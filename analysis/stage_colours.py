@@ -1,0 +1,80 @@
+"""The ways to colour a run's farmers, and which one each stage of a season uses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..scenarios.geography import M3_PER_HA_PER_MM
+from ..simulator import Run
+from ..simulator.outputs import STATUSES
+from .colouring import ABSENT, GONE, Colouring, by_amount, by_kind, by_rank
+from .digest import digest_of
+from .style import BLUE, ORANGE, PINK, RED
+
+STAGE_COLOURS = {
+    "offers": "offer",
+    "choices": "contract",
+    "rain": "rain",
+    "irrigation": "irrigation",
+    "harvest": "yield",
+    "spot": "spot",
+    "shipments": "delivery",
+}
+_LEFT = "left farming"
+_SIDE_SOLD = "#7a1f00"
+
+
+def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
+    """Each colouring's classes are (seasons, farmers). Scales hold for all seasons, and for the runs ``beside``."""
+    history, amounts, currency = digest_of(run).history, _amounts(run), run.scenario.currency
+    is_ = {status: history["status"] == number for number, status in enumerate(STATUSES)}
+    ranks = menu_size([run, *beside])
+    others = [(_amounts(other), other.scenario.currency) for other in beside]
+
+    def graded(name: str, title: str, shades: str) -> Colouring:
+        also = [theirs[name] for theirs, money in others if name != "profit" or money == currency]
+        return replace(by_amount(title, amounts[name], shades, also=also), swatches={_LEFT: GONE})
+
+    unsigned = np.select([is_["not selected"], is_["banned"], is_["exited"]], [1, 2, 3])
+    without = {"not offered": ABSENT, "banned": PINK, _LEFT: GONE}
+    short = history["delivered_t"] < history["contract_t"] * (1 - 1e-9)
+    delivery = np.select([is_["exited"], ~is_["contracted"], history["diverted_t"] > 0, short], [4, 3, 2, 1])
+    return {
+        "offer": by_kind("Offers", unsigned, {"offered a menu": BLUE} | without),
+        "contract": by_rank(
+            "Contract, by rising quantity",
+            np.where(is_["contracted"], history["contract"] - 1, ranks + unsigned),
+            ranks,
+            {"declined": RED} | without,
+        ),
+        "rain": graded("rain", "Rain, mm", "Blues"),
+        "irrigation": graded("irrigation", "Irrigation, mm", "GnBu"),
+        "yield": graded("yield", "Yield, t/ha", "YlGn"),
+        "spot": graded("spot", "Sold on the spot market, % of harvest", "Purples"),
+        "delivery": by_kind(
+            "Delivery of the contracted quantity",
+            delivery,
+            {"in full": BLUE, "in part": ORANGE, "side-sold": _SIDE_SOLD, "no contract": ABSENT, _LEFT: GONE},
+        ),
+        "profit": graded("profit", f"Profit, {currency}/ha", "viridis_r"),
+    }
+
+
+def _amounts(run: Run) -> dict[str, np.ndarray]:
+    digest = digest_of(run)
+    history, area_ha = digest.history, digest.farmers["area_ha"].to_numpy()
+    amounts = {
+        "rain": history["rain_mm"],
+        "irrigation": history["irrigation_m3"] / area_ha / M3_PER_HA_PER_MM,
+        "yield": history["yield_t"] / area_ha,
+        "spot": 100 * history["spot_sold_t"] / np.maximum(history["yield_t"], 1e-12),
+        "profit": history["profit"] / area_ha,
+    }
+    exited = history["status"] == STATUSES.index("exited")
+    return {name: np.where(exited, np.nan, values) for name, values in amounts.items()}
+
+
+def menu_size(runs: Sequence[Run]) -> int:
+    """The longest menu of any of these runs."""
+    return max(digest_of(run).signatures.shape[1] for run in runs)

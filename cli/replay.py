@@ -1,0 +1,105 @@
+"""``contract-farming replay``"""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import JsonOption
+from .output import print_json, say, showing_progress
+
+
+class Format(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
+    against: Annotated[
+        Path | None, typer.Option("--against", metavar="DIR", help="A second run, to show beside the first.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="The page to write. Default: DIR/replay.html.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file named by --out.")] = False,
+    figures: Annotated[
+        list[Format] | None, typer.Option("--figures", help="Also save the charts and the map in figures/. May repeat.")
+    ] = None,
+    gif: Annotated[bool, typer.Option("--gif", help="Also save the replay as a GIF.")] = False,
+    seasons: Annotated[
+        str | None,
+        typer.Option("--seasons", metavar="A-B", help="The GIF's seasons, as 5 or 4-6. The map shows the first."),
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Rebuild a saved run's replay page, without simulating.
+
+    Figures and the GIF are of the first run, and go beside the page.
+    """
+    with showing_progress() as progress:
+        progress("Reading the run")
+        from ..analysis.animation import write_gif
+        from ..analysis.charts import save_figures, season_index
+        from ..analysis.replay import write_replay
+        from ..simulator import load_run
+        from ..simulator.playing import REPLAY
+
+        run, other = load_run(folder), None if against is None else load_run(against)
+        chosen = None if seasons is None else _parse_seasons(seasons, bool(gif or figures))
+        for season in (chosen[0], chosen[-1]) if chosen else ():
+            season_index(run, season)
+        page = out or folder / REPLAY
+        files = [page, *([page.with_suffix(".gif")] if gif and page.name else [])]
+        if out is not None:
+            _check_destination(files, overwrite, page.parent / "figures" if figures else None)
+        page.parent.mkdir(parents=True, exist_ok=True)
+        if gif:
+            write_gif(run, files[1], chosen, progress=progress)
+        progress("Drawing the run")
+        write_replay(run, page, other)
+        for format in dict.fromkeys(figures or ()):
+            files += save_figures(run, page.parent / "figures", format.value, chosen[0] if chosen else None)
+    if as_json:
+        print_json({"files": [str(file) for file in files]})
+        return
+    say(f"Open {page} in a browser.")
+    if gif:
+        say(f"Saved {files[1]}." + _seasons_left_out(len(run.seasons), chosen))
+    if figures:
+        say(f"Saved the charts and the map in {page.parent / 'figures'}.")
+
+
+def _parse_seasons(text: str, needed: bool) -> range:
+    from ..scenarios import InputError
+
+    if not needed:
+        raise InputError("--seasons applies to --gif and --figures. The page always holds every season.")
+    found = re.fullmatch(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*", text)
+    if not (found and (seasons := range(int(found[1]), int(found[2] or found[1]) + 1))):
+        raise InputError(f"--seasons {text}: write one season or a rising range, as in 5 or 4-6.")
+    return seasons
+
+
+def _check_destination(files: list[Path], overwrite: bool, figures: Path | None) -> None:
+    from ..scenarios import InputError
+    from ..simulator.folders import refuse_to_overwrite
+
+    if files[0].suffix.lower() not in (".html", ".htm") or files[0].is_dir():
+        raise InputError(f"--out {files[0]}: name a file that ends in .html.")
+    for file in files:
+        if file.exists() and not overwrite:
+            raise InputError(f"{file}: exists. Choose another name, or pass --overwrite.")
+    if figures is not None:
+        refuse_to_overwrite(figures, overwrite)
+
+
+def _seasons_left_out(count: int, chosen: range | None) -> str:
+    from ..analysis.animation import DEFAULT_SEASONS
+
+    if chosen is not None or count <= DEFAULT_SEASONS:
+        return ""
+    return f" It shows the first {DEFAULT_SEASONS} of {count:,} seasons; choose others with --seasons."
