@@ -86,7 +86,7 @@ def _keep_rain_parameter(download: Download) -> str | None:
 
 def _days_in(months: pd.DataFrame) -> np.ndarray:
     first = ((months["year"].to_numpy() - 1970) * 12 + months["month"].to_numpy() - 1).astype("datetime64[M]")
-    return ((first + 1).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(int)
+    return ((first + np.timedelta64(1, "M")).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(int)
 
 
 def _is_daily(records: pd.DataFrame) -> bool:

@@ -78,7 +78,7 @@ def read_as(source: Source, spec: TableSpec, reading: Reading) -> Table:
 
     def score(headings: list[str]) -> float:
         names = {known[squash(heading)][0].name for heading in headings if squash(heading) in known}
-        return len(names & required) / len(required) if required else float(bool(names))
+        return len(names & required) / len(required) if required else min(len(names) / 2, 1)
 
     sheet = read_sheet(source, score, reading)
     found = _match_columns(sheet, spec, known)
@@ -178,6 +178,8 @@ def _read_columns(sheet: Sheet, found: dict[str, _Found]) -> dict[str, Any]:
 
 def _texts(sheet: Sheet, entry: _Found) -> Any:
     texts = sheet.texts(entry.position)
+    if texts and squash(texts[-1]) in ("total", "totals", "grandtotal"):
+        sheet.complain([len(texts) - 1], entry.position, lambda _: "is a row of totals. Delete it.")
     if entry.column.required and "" in texts:
         blank = (row for row, text in enumerate(texts) if not text)
         sheet.complain(blank, entry.position, lambda _: "is empty. Fill it in, or delete the row.")

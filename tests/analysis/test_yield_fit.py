@@ -54,6 +54,7 @@ def test_a_scenario_supplies_region_ideal_water_and_rain_by_district():
     ("change", "cause"),
     [
         (lambda frame: frame.assign(rain_mm=2000), "never varies"),
+        (lambda frame: frame.assign(region=[*frame["region"][:-1], "Total"]), "row 38.*totals"),
         (lambda frame: frame[:2], "too few"),
         (lambda frame: frame.drop(columns="ideal_water_mm"), "no water deficit"),
         (lambda frame: frame.assign(rain_mm=frame["rain_mm"].mask(frame.index == 4)), "row 5: has no water deficit"),

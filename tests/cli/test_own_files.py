@@ -6,7 +6,7 @@ import pytest
 
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import load_run, simulate
-from support.docs import ROOT
+from support.docs import ROOT, follow
 
 EXAMPLE = ROOT / "examples" / "kenya-sorghum"
 RAIN = "Station,Year,Jun\n" + "".join(
@@ -145,3 +145,10 @@ def test_the_examples_made_up_yields_are_recovered_from_its_history(cli):
     assert {place["place"]: place["mean"] for place in fit["places"]} == pytest.approx(
         {"Eastern": 2.4, "Western": 2.8}, abs=0.1
     )
+
+
+def test_the_guide_leads_from_spreadsheet_to_contract_list(cli):
+    follow("docs/guide.md", cli)
+    assert {"contracts.csv", "contracts.xlsx", "summary.html"} <= {path.name for path in Path("sorghum-plan").iterdir()}
+    contracted = set(pd.read_csv("sorghum-plan/contracts.csv", dtype=str)["farmer"])
+    assert set() < contracted < set(pd.read_csv(EXAMPLE / "farmers.csv", dtype=str)["Farmer"])
