@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..agents.designing import NoFeasibleMenusError
 from ..agents.memo import Memo
 from ..scenarios import InputError, Scenario
 from ..scenarios.limits import MAX_ROWS_IN_MEMORY
@@ -95,6 +96,8 @@ class Player:
             plan = error.summary
             numbers = _existing({name: plan[name] for name in ("coverage_predicted", "tonnes_short")})
             return Outcome(cell.number, INFEASIBLE, _shortfall(plan), plan["status"], numbers)
+        except NoFeasibleMenusError as error:
+            return Outcome(cell.number, INFEASIBLE, " ".join(str(error).split()))
         except Exception as error:
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return Outcome(cell.number, FAILED, " ".join(cause.split()))

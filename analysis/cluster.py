@@ -8,6 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
+from threading import Event
 from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
@@ -51,11 +52,10 @@ def play_on_cluster(
     player: Player, dealer: Dealer, cells: int, client: "Client", progress: Progress
 ) -> Generator[Outcome, None, None]:
     """Keep one cell on each thread of each worker. Dask moves a dead worker's cells to another."""
-    from distributed import wait
-
     # A task and not scattered data, so that Dask can make it again if the workers who hold it die.
     shared = client.submit(pickle.loads, pickle.dumps(player), pure=False)
     running: dict[Future, tuple[str, Cell]] = {}
+    news = Event()
     last_manned = time.monotonic()
     while cells:
         threads = _threads_by_worker(client)
@@ -68,12 +68,11 @@ def play_on_cluster(
         for worker in (Counter(threads) - Counter(worker for worker, _ in running.values())).elements():
             if cell := dealer.deal(worker):
                 where = {"workers": [worker], "allow_other_workers": True}
-                running[client.submit(_play, shared, pickle.dumps(cell), pure=False, **where)] = worker, cell
-        if not running:
-            time.sleep(0.2)
-            continue
-        with suppress(TimeoutError, CancelledError):
-            wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+                future = client.submit(_play, shared, pickle.dumps(cell), pure=False, **where)
+                running[future] = worker, cell
+                future.add_done_callback(lambda _: news.set())
+        news.wait(0.5)
+        news.clear()
         for future in [future for future in running if future.done()]:
             cells -= 1
             yield _outcome(future, running.pop(future)[1])

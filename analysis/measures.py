@@ -30,7 +30,7 @@ class Measure:
         value, margin = value * self.scale, margin * self.scale
         size = margin if margin > 0 else abs(value) / 10
         decimals = min(max(1 - math.floor(math.log10(size)), 0), 4) if size else 0
-        figure = f"{value:{'+' if signed and value else ''},.{decimals}f}"
+        figure = f"{value:{'+' if signed and round(value, decimals) else ''}z,.{decimals}f}"
         return f"{figure} ± {margin:,.{decimals}f}" if margin > 0 else figure
 
 

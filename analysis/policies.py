@@ -182,7 +182,7 @@ def _count_policies(experiment: Experiment, keys: Sequence[str], replications: i
 def _combinations(experiment: Experiment) -> Iterator[tuple[dict[str, str], dict[str, Level]]]:
     """Named policies in their own order, and under each the grid in rising order."""
     axes = [sorted(levels, key=_order) for levels in experiment.vary.values()]
-    for (name, own), *point in product(experiment.policies.items() or [("", {})], *axes):
+    for (name, own), point in product(experiment.policies.items() or [("", {})], product(*axes)):
         levels = dict(zip(experiment.vary, point, strict=True))
         yield ({NAMED: name} if name else {}) | {key: level.label for key, level in levels.items()}, own | levels
 

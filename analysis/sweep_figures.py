@@ -119,7 +119,7 @@ def _heat_maps(sweep: Sweep, across: str, up: str) -> Drawing:
         for (row, column), mean in np.ndenumerate(means):
             blank = "no plan" if INFEASIBLE in sweep.status[plane[row, column]] else "n/a"
             text = blank if np.isnan(mean) else short_number(float(f"{mean:.4g}"))
-            colour = "white" if not np.isnan(mean) and image.norm(mean) > 0.6 else INK
+            colour = "white" if not np.isnan(mean) and np.asarray(image.norm(mean)) > 0.6 else INK
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8, color=colour)
     caption = "Means. Darker is higher, on each panel's own scale, however small the range; grey has no results."
     return Drawing("heat-maps", figure, caption + _held(sweep, across, up))
@@ -184,7 +184,7 @@ def _name_rows(axes: Axes, sweep: Sweep, policies: Sequence[int]) -> None:
 
 def _name_columns(axes: Axes, places: np.ndarray, labels: Sequence[str]) -> None:
     shown = _spread(len(labels), _MOST_TICKS)
-    texts = [_text(labels[column], 22) for column in shown]
+    texts = [_text(labels[int(column)], 22) for column in shown]
     crowded = len(texts) * max(map(len, texts)) > 34
     axes.set_xticks(places[shown], texts, rotation=30 * crowded, ha="right" if crowded else "center")
 

@@ -162,7 +162,7 @@ class Sweep:
             yield f"Some replications have no feasible plan under {sometimes}."
         unplayed = np.isnan(self._values["total_cost"])
         if (unplayed.any(axis=1) & ~unplayed.all(axis=1)).any():
-            yield "Means leave out the cells that were not played, which can flatter a policy. Trust the differences."
+            yield "Means and differences leave out the cells that were not played, which can flatter a policy."
         if later := self._names(
             np.flatnonzero(((self._values["seasons_infeasible"] > 0) & (self.status == OK)).any(1))
         ):

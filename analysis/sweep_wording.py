@@ -59,7 +59,7 @@ def answers(sweep: Sweep) -> Iterator[str]:
         verdicts = [change.verdict for change in changes.values()]
         tally = {word: verdicts.count(word) for word in ("lower", "higher", "within noise", "identical")}
         parts = [_under(word, count, len(verdicts)) for word, count in tally.items() if count]
-        sentence = f"{measure.label} is {', '.join(parts)}"
+        sentence = f"{measure.label}: {', '.join(parts)}"
         clear = [policy for policy, change in changes.items() if change.verdict in ("lower", "higher")]
         if not clear:
             yield f"{sentence}."
@@ -73,7 +73,7 @@ def answers(sweep: Sweep) -> Iterator[str]:
         yield (
             f"{sentence}. The largest clear change is {size}, under '{name}'."
             if len(changes) > 1
-            else f"{sentence}: {size}."
+            else f"{sentence} ({size})."
         )
 
 

@@ -1,15 +1,15 @@
 """What ``sweep`` and ``sensitivity`` share: their arguments, and how they stop."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .output import print_json, showing_progress, warn
+from .output import print_json, print_table, say, showing_progress, stdout, warn
 
-ALL_FAILED, INTERRUPTED = 1, 130
+NO_RESULT, INTERRUPTED = 1, 130
 
 ExperimentArgument = Annotated[
     str, typer.Argument(metavar="[SCENARIO]", help="An experiment file, a scenario file, or a built-in scenario.")
@@ -42,3 +42,17 @@ def resumable(folder: Path, as_json: bool) -> Iterator[Callable[[str], None]]:
 def warn_of_unused_workers(workers: int | None, scheduler: str | None) -> None:
     if workers is not None and scheduler is not None:
         warn("--workers is not used with --scheduler: the cluster has its own.")
+
+
+def print_wide_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> None:
+    """Print a table in as many parts as the screen needs, each with the text columns, so that no figure is folded."""
+    widths = [2 + max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    parts: list[list[int]] = []
+    for column in range(text_columns, len(headings)):
+        if not parts or sum(widths[shown] for shown in (*parts[-1], column)) > stdout.width:
+            parts.append(list(range(text_columns)))
+        parts[-1].append(column)
+    for number, part in enumerate(parts):
+        if number:
+            say()
+        print_table([headings[n] for n in part], [[row[n] for n in part] for row in rows], text_columns)

@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .experiment_options import (
-    ALL_FAILED,
+    NO_RESULT,
     AfreshOption,
     ExperimentArgument,
     FolderOption,
     SchedulerOption,
     WorkersOption,
+    print_wide_table,
     resumable,
     warn_of_unused_workers,
 )
 from .options import DEFAULT_SCENARIO, JsonOption, SetOption, parse_overrides
-from .output import print_json, print_table, say, warn
+from .output import print_json, say, warn
 
 if TYPE_CHECKING:
     from ..analysis.sweep_results import Sweep
@@ -75,7 +76,7 @@ def sweep(
     if counts["failed"]:
         warn(f"{counts['failed']:,} of {counts['cells']:,} cells failed. The same command tries them again.")
     if counts["failed"] == counts["cells"]:
-        raise typer.Exit(ALL_FAILED)
+        raise typer.Exit(NO_RESULT)
 
 
 def _as_json(finished: "Sweep") -> dict[str, Any]:
@@ -118,4 +119,4 @@ def _describe(finished: "Sweep") -> None:
 
 def _print(title: str, table: "TextTable") -> None:
     say(f"\n{title}", "bold")
-    print_table(table.headings, [[text for text, _ in row] for row in table.rows], table.text_columns)
+    print_wide_table(table.headings, [[text for text, _ in row] for row in table.rows], table.text_columns)

@@ -1,0 +1,49 @@
+"""Small sweeps, and ways to get at them while they run."""
+
+import json
+import time
+
+from contract_farming.analysis import sweeping
+from contract_farming.analysis.journal import LOG
+
+TINY = {
+    "population.farmers": 30,
+    "manufacturer.samples": 20,
+    "manufacturer.check_samples": 20,
+    "manufacturer.gap": 0.05,
+    "demand.level": 0.4,
+    "menu.options": 3,
+    "seasons": 2,
+}
+TINY_FLAGS = [part for key, value in TINY.items() for part in ("--set", f"{key}={value}")]
+GRID = {"menu.slope": [-1, -2], "weather.correlation": [0, 0.5]}
+GRID_FLAGS = ["--vary", "menu.slope=-1,-2", "--vary", "weather.correlation=0,0.5"]
+
+
+def tiny_sweep(vary=GRID, *, overrides=None, scenario="india-potato", **options):
+    """A sweep whose cells take a few hundredths of a second, by default in this process."""
+    keys = {key: value for key, value in TINY.items() if key not in (vary or {})} | (overrides or {})
+    return sweeping.sweep(scenario, vary, overrides=keys, **{"replications": 3, "workers": 1} | options)
+
+
+def after_cells(count, action):
+    """A `progress` that calls `action` when that many cells are done."""
+    return lambda doing: action() if doing.startswith(f"{count} of ") else None
+
+
+def recorded_cells(folder):
+    """The numbers of the cells in a folder's log, in the order in which they ended."""
+    lines = (folder / LOG).read_text().splitlines() if (folder / LOG).exists() else []
+    return [json.loads(line[9:])["cell"] for line in lines if line.endswith("]}")]
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "It never happened."
+        time.sleep(0.01)
+
+
+def skip_drawing(monkeypatch):
+    """Figures take longer than a tiny sweep's cells."""
+    monkeypatch.setattr("contract_farming.analysis.sweep_report.draw_sweep", lambda _: ())
