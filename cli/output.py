@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 BAD_INPUT, INFEASIBLE = 2, 3
+_FILE_WIDTH = 1000
 _SECONDS_BETWEEN_LOG_LINES = 3.0
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -55,7 +56,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
         table.add_column(_plain(heading), justify="left" if position < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(_plain, row))
-    stdout.print(table, width=None if stdout.is_terminal else 200, crop=False)
+    (stdout if stdout.is_terminal else Console(width=_FILE_WIDTH)).print(table)
 
 
 def money(amount: float | None, currency: str) -> str:
