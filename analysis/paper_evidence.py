@@ -30,7 +30,7 @@ _ONE_IN = 10
 
 
 def grow_demand(effort: Effort, replication: int) -> Measures:
-    """(a): what never dropping a farmer costs while demand grows from low to nearly high. Costs are on fresh seasons."""
+    """(a): the cost, on fresh seasons, of never dropping a farmer while demand grows from low to nearly high."""
     keys = {"demand.growth": GROWTH, "seasons": GROWING_SEASONS, "manufacturer.check_samples": effort.samples}
     scenario, costs = load_scenario(_base(effort, replication, LOW_DEMAND), keys), {}
     for rule in ("add-only", "every-season"):
@@ -40,8 +40,8 @@ def grow_demand(effort: Effort, replication: int) -> Measures:
 
 
 def improve_farmers(effort: Effort, replication: int) -> Measures:
-    """(c): the change in the chance of selection of every tenth farmer, when he alone improves."""
-    scenario = _base(effort, replication)
+    """(c): the change in the chance of selection of every tenth farmer, when only they improve."""
+    scenario = mixed_farms(replication, effort.improving_farmers, HIGH_DEMAND, 0.95, effort.samples)
     before = plan_for(scenario)
     population = before.forecast.view.population
     improves = np.arange(len(population)) % _ONE_IN == replication % _ONE_IN

@@ -72,7 +72,7 @@ def insights(effort: Effort) -> list[Insight]:
 def _a(effort: Effort) -> Insight:
     greedy = _batch(effort, compare_methods, grid(farmers=[effort.insight_farmers], **BASE_MARKET))
     gap = _column("gap_pct", method="greedy-add")
-    growth = f"Extra cost of only ever adding farmers, as demand grows {GROWTH:.0%} a season for {GROWING_SEASONS}"
+    growth = f"Extra cost of only ever adding farmers, over {GROWING_SEASONS} seasons of {GROWTH:.0%} growth"
     rules = (
         Rule("Greedy-Add's gap to the Lagrangean bound", "below", SMALL_PCT, "%", greedy, gap),
         Rule(growth, "below", SMALL_PCT, "%", _batch(effort, evidence.grow_demand), _column("extra_cost_pct")),

@@ -34,6 +34,8 @@ class Effort:
     """Those in Table 13."""
     insight_farmers: int = 250
     """For the insights that rest on Table 2's setting."""
+    improving_farmers: int = 1000
+    """For insight (c), in which only a tenth of them tell anything."""
     insight_districts: tuple[int, ...] | None = None
     """For the insights that rest on Table 7's. None: all."""
     milp_seconds: float = 30.0
@@ -49,7 +51,8 @@ QUICK = Effort(
     samples=200,
     sizes=(50, 250),
     correlated_sizes=(250,),
-    insight_districts=(1, 16),
+    improving_farmers=250,
+    insight_districts=(1, 3, 16),
     milp_seconds=10.0,
     milp_farmers=50,
 )

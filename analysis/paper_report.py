@@ -1,0 +1,113 @@
+"""The page that sets a reproduction beside the paper."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from . import paper_wording as wording
+from .paper_comparison import difference_unit
+from .paper_figures import parity_figure
+from .paper_menus import figure_1
+from .paper_parts import PARTS, Part
+from .paper_study import FULL
+from .reports import write_report
+
+if TYPE_CHECKING:
+    from .reproduction import Reproduction
+
+_TONES = {"holds": "good", "does not hold": "bad", "within noise": "warn"}
+_FAR_PCT, _FAR_POINTS = 10.0, 5.0
+_KEYS = {
+    "demand_level": "demand",
+    "demand_cv": "demand CV",
+    "rain_volatility": "rain sd ×",
+    "demand_volatility": "demand sd ×",
+    "options": "contracts",
+}
+
+
+@dataclass(frozen=True)
+class _Cell:
+    computed: str = ""
+    published: str = ""
+    difference: str = ""
+    interval: str = ""
+    is_far: bool = False
+
+
+def write_page(path: Path, reproduction: "Reproduction") -> None:
+    """Write the report as one file."""
+    tests, menus, effort = reproduction.insights.to_dict("records"), reproduction.published_menus, reproduction.effort
+    write_report(
+        path,
+        "reproduction.html",
+        title="The paper, reproduced",
+        wording=wording,
+        effort=effort,
+        is_quick=effort.populations < FULL.populations,
+        tones=_TONES,
+        far=(_FAR_PCT, _FAR_POINTS),
+        verdicts=reproduction.verdicts,
+        tests=tests,
+        sections=[_section(part, reproduction) for part in PARTS if part.name in reproduction.tables],
+        menus=[_menu_row(row) for row in menus.to_dict("records")],
+        menus_remark=wording.menus_remark(menus) if len(menus) else "",
+        figure_1=figure_1() if len(reproduction.figure_1) else None,
+    )
+
+
+def _section(part: Part, reproduction: "Reproduction") -> dict[str, Any]:
+    cells = reproduction.tables[part.name]
+    return {
+        "part": part,
+        "summary": wording.summary_rows(reproduction.differences, part.name),
+        "remarks": wording.remarks(cells),
+        "figure": parity_figure(cells, part.plotted) if part.plotted else None,
+        "key_headings": [_KEYS.get(key, key) for key in part.keys],
+        "cases": [_case(part, keys, group) for keys, group in cells.groupby(list(part.keys), sort=False)],
+    }
+
+
+def _case(part: Part, keys: Any, group: pd.DataFrame) -> dict[str, Any]:
+    measures = {row["measure"]: row for row in group.to_dict("records")}
+    feasible = measures["feasible"]
+    share, populations = feasible["computed"], feasible["populations"]
+    notes = [
+        "infeasible in the paper" * (not feasible["published"]),
+        "infeasible here" * (share == 0),
+        f"feasible here in {share * populations:.0f} of {populations}" * (0 < share < 1),
+        feasible["note"],
+    ]
+    return {
+        "keys": [key if isinstance(key, str) else f"{key:,g}" for key in keys],
+        "cells": [_cell(measures[name]) if name in measures else _Cell() for name in part.measures],
+        "note": "; ".join(filter(None, notes)),
+    }
+
+
+def _cell(row: wording.Row) -> _Cell:
+    measure = row["measure"]
+    computed, published, low, high = (
+        wording.value(measure, row[name]) for name in ("computed", "published", "low", "high")
+    )
+    interval = f"95% interval: {low} to {high}" if row["populations"] > 1 else ""
+    if measure == "seconds":  # on different machines, so there is no difference to speak of
+        return _Cell(computed, published, "", interval)
+    unit = difference_unit(measure)
+    size = row["difference_pct" if unit == "percent" else "difference"]
+    is_far = abs(size) > _FAR_POINTS if unit == "points" else abs(row["difference_pct"]) > _FAR_PCT
+    return _Cell(computed, published, wording.difference(measure, size), interval, is_far)
+
+
+def _menu_row(row: wording.Row) -> list[str]:
+    costs = (wording.value("cost", row[name]) for name in ("published_menu_cost", "computed_menu_cost"))
+    broken = row["constraints_broken"] or "none"
+    return [
+        row["district"],
+        broken,
+        f"{row['profit_over_minimum']:+z,.1f}",
+        *costs,
+        wording.difference("cost", row["difference_pct"]),
+    ]

@@ -1,0 +1,154 @@
+"""Recomputes the paper's tables, compares them with the published ones, and tests its insights."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..agents.planning import Progress, quiet
+from ..scenarios import InputError
+from ..scenarios.writing import write_tables
+from ..simulator.folders import refuse_to_overwrite, staged_folder
+from .paper_comparison import PUBLISHED_MENUS, compare, feasibility, summarise
+from .paper_insights import Insight, Verdict, insights, overall
+from .paper_menus import figure_1, figure_1_curves
+from .paper_parts import FIGURE_1, PARTS, chosen_names
+from .paper_report import write_page
+from .paper_study import FULL, QUICK, Batch, Effort, Study, carry_out
+from .workers import cores
+
+REPORT = "report.html"
+_MENUS = "table_7_menus"
+_MOST_WORKERS_A_CORE = 8
+_FILES = (*(f"{name}.csv" for name in ("summary", "insights", _MENUS, FIGURE_1)), f"{FIGURE_1}.png")
+
+
+@dataclass(frozen=True, repr=False)
+class Reproduction:
+    """The tables are those that docs/reproduction.md describes. One that was not asked for is empty."""
+
+    effort: Effort
+    tables: dict[str, pd.DataFrame]
+    """Published and computed values, by names such as "table_3" and "logit"."""
+    differences: pd.DataFrame
+    """A row for each measure of each table."""
+    insights: pd.DataFrame
+    """A row for each test of each insight."""
+    published_menus: pd.DataFrame
+    """Table 7's own menus in our model."""
+    figure_1: pd.DataFrame
+    """The curves of Figure 1."""
+
+    def __repr__(self) -> str:
+        return f"Reproduction({len(self.tables)} tables, {len(self.verdicts)} insights)"
+
+    @property
+    def verdicts(self) -> dict[str, str]:
+        """Each insight's verdict, by its letter."""
+        return {test["insight"]: test["insight_verdict"] for test in self.insights.to_dict("records")}
+
+    def summary(self) -> dict[str, Any]:
+        """What ``contract-farming reproduce --json`` prints."""
+        return {
+            "settings": asdict(self.effort),
+            "verdicts": self.verdicts,
+            "insights": self.insights.to_dict("records"),
+            "differences": self.differences.to_dict("records"),
+            "feasibility": {name: feasibility(cells) for name, cells in self.tables.items()},
+            "tables": {name: cells.to_dict("records") for name, cells in self.tables.items()},
+            "published_menus": self.published_menus.to_dict("records"),
+        }
+
+    def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the tables as CSV, and the report."""
+        extras = {"summary": self.differences, "insights": self.insights, _MENUS: self.published_menus}
+        tables = {
+            name: table for name, table in (self.tables | extras | {FIGURE_1: self.figure_1}).items() if len(table)
+        }
+        outdated = [*_FILES, *(f"{part.name}.csv" for part in PARTS)]
+        with staged_folder(Path(folder), overwrite, outdated) as stage:
+            write_tables(tables, stage, overwrite=False, inputs=())
+            if len(self.figure_1):
+                figure_1().savefig(stage / f"{FIGURE_1}.png")
+            write_page(stage / REPORT, self)
+
+
+def reproduce(
+    only: Iterable[str | int] | str = (),
+    *,
+    quick: bool = False,
+    milp_seconds: float | None = None,
+    out: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    progress: Progress = quiet,
+) -> Reproduction:
+    """Reproduce the paper, or ``only`` some of it, and save the results in ``out`` if that is given.
+
+    Results do not depend on ``workers``, except for running times and what the MILP reaches within ``milp_seconds``.
+    """
+    names, effort = chosen_names(only), QUICK if quick else FULL
+    if milp_seconds is not None:
+        if not (isinstance(milp_seconds, Real) and 0 < float(milp_seconds) < math.inf):
+            raise InputError(f"milp_seconds is {milp_seconds!r}, but must be a number of seconds above zero.")
+        effort = replace(effort, milp_seconds=float(milp_seconds))
+    most = _MOST_WORKERS_A_CORE * cores()
+    if workers is not None and not 1 <= workers <= most:
+        raise InputError(f"workers is {workers}, but must be from 1 to {most} on this machine's {cores()} cores.")
+    if out is not None:
+        refuse_to_overwrite(Path(out), overwrite)
+    batches = [PUBLISHED_MENUS] * ("table_7" in names) + computations(names, effort)
+    reproduction = _compared(names, effort, carry_out(batches, effort, workers or cores(), progress))
+    if out is not None:
+        progress("Writing the report")
+        reproduction.save(out, overwrite=overwrite)
+    return reproduction
+
+
+def computations(names: set[str], effort: Effort) -> list[Batch]:
+    """Every problem that these parts and insights need solved. None of them reads a published result."""
+    batches = [batch for part in PARTS if part.name in names for batch in part.batches(effort)]
+    return batches + [rule.batch for insight in insights(effort) if insight.letter in names for rule in insight.rules]
+
+
+def judge(chosen: Iterable[Insight], study: Study) -> pd.DataFrame:
+    """A row for each test of these insights."""
+    rows = []
+    for insight in chosen:
+        evidence = [rule.evidence(study) for rule in insight.rules]
+        verdicts: list[Verdict] = [rule.verdict(found) for rule, found in zip(insight.rules, evidence, strict=True)]
+        for rule, found, verdict in zip(insight.rules, evidence, verdicts, strict=True):
+            rows.append(
+                {"insight": insight.letter, "claim": insight.claim, "insight_verdict": overall(verdicts)}
+                | {"test": rule.text, "side": rule.side, "threshold": rule.threshold, "unit": rule.unit.strip()}
+                | {"mean": found.mean, "low": found.low, "high": found.high, "populations": found.count}
+                | {"verdict": verdict}
+            )
+    return pd.DataFrame(rows)
+
+
+def _compared(names: set[str], effort: Effort, study: Study) -> Reproduction:
+    rows = {part.name: study.rows(*part.batches(effort)) for part in PARTS if part.name in names}
+    tables = {part.name: compare(part, rows[part.name]) for part in PARTS if part.name in names}
+    summaries = [summarise(name, cells) for name, cells in tables.items()]
+    return Reproduction(
+        effort=effort,
+        tables=tables,
+        differences=pd.concat(summaries, ignore_index=True) if summaries else pd.DataFrame(),
+        insights=judge((insight for insight in insights(effort) if insight.letter in names), study),
+        published_menus=study.rows(PUBLISHED_MENUS).drop(columns="replication")
+        if "table_7" in rows
+        else pd.DataFrame(),
+        figure_1=_figure_1_table() if FIGURE_1 in names else pd.DataFrame(),
+    )
+
+
+def _figure_1_table() -> pd.DataFrame:
+    quantity_t, profits = figure_1_curves()
+    curves = ({"type": number, "quantity_t": quantity_t, "profit": curve} for number, curve in enumerate(profits, 1))
+    return pd.concat(map(pd.DataFrame, curves), ignore_index=True)

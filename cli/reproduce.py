@@ -1,0 +1,84 @@
+"""``contract-farming reproduce``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import JsonOption, OutOption, OverwriteOption
+from .output import print_json, print_table, say, showing_progress
+
+if TYPE_CHECKING:
+    from ..analysis.reproduction import Reproduction
+
+_ONLY = "Tables 2, 3, 4, 7, 8, 12, 13, 14, figure-1, logit, insights, or an insight's letter. As in --only 3,4,e."
+_STYLES = {"holds": "green", "does not hold": "red", "within noise": "yellow"}
+
+
+def reproduce(
+    out: OutOption = None,
+    only: Annotated[list[str] | None, typer.Option("--only", metavar="PARTS", help=_ONLY)] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer sizes, populations and samples.")] = False,
+    milp_seconds: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="The cap on each run of the paper's MILP. Default: 30, or 10 if quick."),
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Processes to use. Default: one a core.")] = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Set the paper's tables beside ours, and test its ten insights.
+
+    A full run takes minutes; try --quick first. Without --out it goes to a new folder in runs/.
+    """
+    with showing_progress() as progress:
+        progress("Loading; the first run also compiles the solvers")
+        from ..analysis import reproduction
+        from ..simulator.folders import next_free_folder
+
+        folder = out or next_free_folder(Path("runs"), "reproduction")
+        found = reproduction.reproduce(
+            only or (),
+            quick=quick,
+            milp_seconds=milp_seconds,
+            out=folder,
+            overwrite=overwrite,
+            workers=workers,
+            progress=progress,
+        )
+    if as_json:
+        print_json({"folder": str(folder), "quick": quick} | found.summary())
+        return
+    _describe_tables(found)
+    _describe_insights(found)
+    if quick:
+        say("This was a quick run. A full one has more sizes, populations and samples, and its verdicts may differ.")
+    say(f"Saved in {folder}. Open {reproduction.REPORT} for every cell and figure.")
+
+
+def _describe_tables(found: "Reproduction") -> None:
+    from ..analysis import paper_wording as wording
+    from ..analysis.paper_parts import PARTS
+
+    say(wording.scale_of(found.effort) + "\n")
+    for part in (part for part in PARTS if part.name in found.tables):
+        say(part.title, "bold")
+        print_table(wording.SUMMARY_HEADINGS, wording.summary_rows(found.differences, part.name), text_columns=1)
+        for remark in wording.remarks(found.tables[part.name]):
+            say(f"  {remark}")
+        if part.name == "table_7":
+            say(f"  {wording.menus_remark(found.published_menus)}")
+        say()
+
+
+def _describe_insights(found: "Reproduction") -> None:
+    from ..analysis.paper_wording import evidence_of, rule_of
+
+    tests = found.insights.to_dict("records")
+    for letter, verdict in found.verdicts.items():
+        own = [test for test in tests if test["insight"] == letter]
+        say(f"({letter}) {own[0]['claim']}: {verdict}", f"bold {_STYLES[verdict]}")
+        for test in own:
+            say(f"  {test['test']}")
+            say(f"    {evidence_of(test)}; must be {rule_of(test)}: {test['verdict']}", "dim")
+        say()
