@@ -15,6 +15,7 @@ import numba
 import numpy as np
 
 _COARSENING = 8
+_LONG_RUN = 16  # of farmers in one pool, worth adding up with vector instructions
 _BLOCK = 512  # sources whose running minima stay in the first-level cache
 _ROUNDING = 1e-12  # an imbalance under this share of demand is rounding error
 _NONE = -1
@@ -41,11 +42,20 @@ def solve_samples(
     shipped: np.ndarray,
 ) -> None:
     """Pool each sample's supply and solve it. A total is left infinite if the supply is negative or not finite."""
-    tonnes = np.empty(freight.shape[1])
+    tonnes, run_ends, runs = np.empty(freight.shape[1]), np.empty(len(pool) // _LONG_RUN + 1, np.int64), 0
+    for farmer in range(len(pool)):
+        if runs < len(run_ends) and (farmer == len(pool) - 1 or pool[farmer + 1] != pool[farmer]):
+            run_ends[runs], runs = farmer + 1, runs + 1
+    if runs == len(run_ends):
+        runs = 0  # a pool's farmers are seldom listed together
     for sample in range(start, stop):
         for source in range(len(tonnes)):
             tonnes[source] = 0.0
-        for farmer in range(len(pool)):
+        first = 0
+        for last in run_ends[:runs]:
+            tonnes[pool[first]] += _run_total(shares[first:last], supply[sample, first:last])
+            first = last
+        for farmer in range(0 if runs else len(pool)):
             tonnes[pool[farmer]] += shares[farmer] * supply[sample, farmer]
         total = 0.0
         for source in range(len(tonnes)):
@@ -55,6 +65,14 @@ def solve_samples(
             bills[sample] = _solve(
                 freight, tonnes, demand[sample], emergency_cost[sample], prices[sample], bought[sample], shipped
             )
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _run_total(shares: np.ndarray, supply: np.ndarray) -> float:
+    total = 0.0
+    for at in range(len(shares)):
+        total += shares[at] * supply[at]
+    return total
 
 
 @_inner
@@ -138,7 +156,8 @@ def _solve_in_band(
         excess[plants] -= excess[plant]
         if excess[plant] > 0 or prices[plant] < emergency_cost[plant]:  # else it is simply bought in
             imbalance += abs(excess[plant])
-    band = _band(regret, effort * (3 * imbalance / max(supply, 1e-300) + 6 * plants / max(sources, 1)))
+    share = 3 * imbalance / max(supply, 1e-300) + 6 * plants / max(sources, 1) + plants / 500
+    band = _band(regret, effort * share)
 
     movers, count = np.empty(sources, np.int32), 0
     for source in range(sources):

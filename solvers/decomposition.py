@@ -6,6 +6,7 @@ Every limit here counts work, not time, so the same problem always gives the sam
 import heapq
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -23,21 +24,25 @@ _MOST_FLIP_ROUNDS = 60
 _MOST_BRANCHED_FARMERS = 1_500
 _MOST_BRANCHED_CELLS = 20_000  # farmers times samples, under the samples rule
 _MOST_FLOWS = 250_000
+_MOST_FLOWS_AS_FALLBACK = 3_000
 
 
 def solve(search: Search) -> Search:
-    """The method "auto": the best route for the problem's shape."""
+    """The method "auto": the best route for the problem's shape, with the other to fall back on."""
     problem = search.problem
+    if search.bound == math.inf:
+        return search
     flows = problem.farmers * problem.plants * problem.samples
     # With many plants and few samples the cost has sharp edges in many directions, and each cut shows only one.
-    if (
-        problem.plants >= max(8, 2 * problem.samples)
-        and problem.farmers <= 20 * problem.plants
-        and flows <= _MOST_FLOWS
-    ):
+    is_sharp = problem.plants >= max(8, 2 * problem.samples) and problem.farmers <= 20 * problem.plants
+    if is_sharp and flows <= _MOST_FLOWS:
         _solve_with_flows(search)
-    if not search.is_proven:
+        if not search.is_proven and search.best is None:
+            decompose(search)
+    else:
         decompose(search)
+        if not search.is_proven and flows <= _MOST_FLOWS_AS_FALLBACK:
+            _solve_with_flows(search)
     return search
 
 
@@ -52,18 +57,38 @@ def decompose(search: Search) -> None:
         if not waiting or waiting[0][0] == math.inf or (visited and waiting[0][0] >= search.cutoff):
             return
         bound, _, region, relaxed = heapq.heappop(waiting)
-        round_shares(search, relaxed)
-        _polish(search, relaxed)
-        halves = []
-        if bound < search.cutoff and visited < _MOST_REGIONS and _is_too_lax(search, region, relaxed):
-            bound = max(bound, _prove_by_flips(search, relaxed, _GLANCE_STEPS))
-            halves = region.split(relaxed.shares) if bound < search.cutoff else []
+        elsewhere, halves = min(settled, waiting[0][0]) if waiting else settled, []
+        for reached, lax_at in _work_on(search, region, relaxed, budget):
+            bound = max(bound, reached)
+            search.raise_bound(min(bound, elsewhere))
+            if bound >= search.cutoff:
+                break
+            if lax_at is not None and visited < _MOST_REGIONS and (halves := region.split(lax_at)):
+                break
         for half in halves:
             half.rows = list(region.rows)
             tighter = relax(search, half, relaxed.shares)
             heapq.heappush(waiting, (max(bound, tighter.bound), next(tickets), half, tighter))
         if not halves:
-            settled = min(settled, _close(search, region, relaxed, bound, budget))
+            settled = min(settled, bound)
+
+
+def _work_on(
+    search: Search, region: Region, relaxed: Relaxed, budget: Budget
+) -> Iterator[tuple[float, np.ndarray | None]]:
+    """Ever dearer ways to close a region. Each yields a bound, and a plan at which to split the region, if any."""
+    round_shares(search, relaxed)
+    _polish(search, relaxed)
+    yield relaxed.bound, None
+    if _is_too_lax(search, region, relaxed):
+        yield _prove_by_flips(search, relaxed, _GLANCE_STEPS), relaxed.shares
+    yield _prove_by_flips(search, relaxed, _PROOF_STEPS), None
+    cutoff, problem = search.cutoff, search.problem
+    farmers = candidates(search, relaxed, cutoff)
+    is_sampled = isinstance(problem.rule, SampleRule)
+    if len(farmers) <= (_MOST_BRANCHED_CELLS // problem.samples if is_sampled else _MOST_BRANCHED_FARMERS):
+        for round_ in branch(search, region, base_plan(search, relaxed), farmers, budget, with_flows=False):
+            yield min(round_.bound, cutoff), round_.uncovered
 
 
 def relax_whole(search: Search, *, with_plans: bool = False) -> tuple[Region, Relaxed]:
@@ -105,9 +130,10 @@ def relax_likely_samples(search: Search, rule: SampleRule, shares: np.ndarray) -
 
 def _solve_with_flows(search: Search) -> None:
     """State every shipment in one programme."""
-    problem = search.problem
-    rows = whole_region(search).new_rows(problem.allowed)
-    branch(search, problem.required, np.flatnonzero(search.free), rows, Budget(), with_flows=True)
+    problem, region = search.problem, whole_region(search)
+    region.rows += region.new_rows(problem.allowed)
+    for round_ in branch(search, region, problem.required, np.flatnonzero(search.free), Budget(), with_flows=True):
+        search.raise_bound(round_.bound)
 
 
 def _polish(search: Search, relaxed: Relaxed) -> None:
@@ -123,25 +149,9 @@ def _polish(search: Search, relaxed: Relaxed) -> None:
 
 def _is_too_lax(search: Search, region: Region, relaxed: Relaxed) -> bool:
     """Whether the region's rows hide enough of the true shortfall to matter."""
-    hidden = -search.problem.rule.margin(relaxed.shares) - max(region.shortfall(relaxed.shares), 0.0)
     still_open = min(search.cost - relaxed.bound, 0.01 * abs(relaxed.bound))
-    price = relaxed.coverage_price or search.typical_price
-    return hidden * price > max(0.3 * search.allowance(relaxed.bound), 0.1 * still_open)
-
-
-def _close(search: Search, region: Region, relaxed: Relaxed, bound: float, budget: Budget) -> float:
-    """Try to prove that the region has no plan under the cutoff. Returns the bound reached."""
-    if bound < search.cutoff:
-        bound = max(bound, _prove_by_flips(search, relaxed, _PROOF_STEPS))
-    cutoff, problem = search.cutoff, search.problem
-    if bound >= cutoff:
-        return bound
-    farmers = candidates(search, relaxed, cutoff)
-    is_sampled = isinstance(problem.rule, SampleRule)
-    if len(farmers) > (_MOST_BRANCHED_CELLS // problem.samples if is_sampled else _MOST_BRANCHED_FARMERS):
-        return bound
-    branched = branch(search, base_plan(search, relaxed), farmers, region.rows, budget, with_flows=False)
-    return max(bound, min(branched, cutoff))
+    hidden = region.hidden(relaxed.shares) * (relaxed.coverage_price or search.typical_price)
+    return hidden > max(0.2 * search.allowance(relaxed.bound), 0.05 * still_open)
 
 
 def _prove_by_flips(search: Search, relaxed: Relaxed, steps: int) -> float:

@@ -5,6 +5,7 @@ Both are relaxations, so each plan that comes back is checked and priced, and th
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import highspy
@@ -13,8 +14,9 @@ from numpy.typing import ArrayLike
 
 from .coverage import NormalRule, SampleRule
 from .highs import run_mip
-from .relaxations import touching_row
+from .relaxations import Region, touching_row
 from .search import Linear, Search
+from .transport import equal_rows
 
 _STRONG_ARCS = 25  # of each plant's nearest farmers, this many get a row of their own
 
@@ -23,21 +25,33 @@ _STRONG_ARCS = 25  # of each plant's nearest farmers, this many get a row of the
 class Budget:
     """Work left, counted in ways that do not depend on the clock."""
 
-    solves: int = 30
+    solves: int = 60
     nodes: int = 20_000
 
 
+@dataclass(frozen=True, eq=False)
+class Round:
+    """Where branching stands after one solve."""
+
+    bound: float
+    uncovered: np.ndarray | None  # the programme's best plan, if only the region's secants let it through
+
+
 def branch(
-    search: Search, base: np.ndarray, farmers: np.ndarray, rows: list[Linear], budget: Budget, *, with_flows: bool
-) -> float:
-    """Search the plans that meet ``rows`` and differ from ``base`` only in ``farmers``. Returns a bound on those."""
-    rule, rows, bound = search.problem.rule, list(rows), -math.inf
-    is_whole = with_flows  # flows are only ever stated for the whole problem
+    search: Search, region: Region, base: np.ndarray, farmers: np.ndarray, budget: Budget, *, with_flows: bool
+) -> Iterator[Round]:
+    """Search the region's plans that differ from ``base`` only in ``farmers``, tightening after each solve."""
+    problem, rows, bound = search.problem, list(region.rows), -math.inf
     barred: list[np.ndarray] = []
+    cuts = _highest_cuts(search, base if search.best is None else search.best, 25)
+    # Branching on one twin achieves nothing, as another takes his place. So at first only their number must be whole.
+    traits = problem.payment[farmers], problem.expected_supply[farmers], problem.network.pool[farmers]
+    alone = np.arange(len(farmers))
+    kind = alone if with_flows or isinstance(problem.rule, SampleRule) else equal_rows(np.column_stack(traits))[0]
     while bound < search.cutoff and budget.solves > 0 and budget.nodes > 0:
         search.checkpoint("branching")
-        programme = _Programme(search, base, farmers)
-        programme.add_flows() if with_flows else programme.add_cuts()
+        programme = _Programme(search, base, farmers, kind)
+        programme.add_flows() if with_flows else programme.add_cuts(cuts)
         programme.add_coverage(rows)
         programme.bar(barred)
         ceiling = search.cost if with_flows else search.cutoff
@@ -45,43 +59,57 @@ def branch(
         run = run_mip(programme.highs, search, search.gap / (10 if with_flows else 2), budget.nodes)
         budget.solves, budget.nodes = budget.solves - 1, budget.nodes - run.nodes
         bound = max(bound, min(run.bound * programme.money, ceiling))
-        if is_whole:
-            search.raise_bound(bound)
-        plans = {plan.tobytes(): plan for plan in map(programme.plan, run.solutions[-4:])}
-        for plan in reversed(plans.values()):
+        plans = list({plan.tobytes(): plan for plan in map(programme.plan, run.solutions[:-5:-1])}.values())
+        if plans and search.has_seen(plans[0]) and _highest_cuts(search, plans[0], 1).keys() <= cuts.keys():
+            kind = alone  # counting twins has no more to teach
+        for plan in plans:
             if search.has_seen(plan) or search.offer(plan) == math.inf:
                 barred.append(plan)  # it is infeasible, or no cheaper than the best
-            if isinstance(rule, NormalRule) and rule.z >= 0 and not rule.holds(plan):
-                rows.append(touching_row(rule, plan))
+            if isinstance(problem.rule, NormalRule) and not problem.rule.holds(plan):
+                rows += region.new_rows(plan) + ([touching_row(problem.rule, plan)] if problem.rule.z >= 0 else [])
+            cuts |= _highest_cuts(search, plan, 5)
+        slipped = plans and not run.stop and region.hidden(plans[0]) > max(region.shortfall(plans[0]), 1e-6)
+        yield Round(bound, plans[0] if slipped else None)
         if run.stop:
             raise run.stop
         if not (run.finished and plans):
-            break
-    return bound
+            return
+
+
+def _highest_cuts(search: Search, selected: np.ndarray, count: int) -> dict[Linear, None]:
+    """The cuts that say most about plans near this one, as an ordered set. The rest would only slow the branching."""
+    return dict.fromkeys(sorted(search.cuts, key=lambda cut: -cut.at(selected))[:count])
 
 
 class _Programme:
-    """A programme whose first columns are the undecided ``farmers``. Money and tonnes are in units near 1."""
+    """A programme whose first columns are the undecided ``farmers``, with a whole number taken of each ``kind``."""
 
-    def __init__(self, search: Search, base: np.ndarray, farmers: np.ndarray) -> None:
-        self.search, self.farmers, self.fixed = search, farmers, base.copy()
+    def __init__(self, search: Search, base: np.ndarray, farmers: np.ndarray, kind: np.ndarray) -> None:
+        self.search, self.farmers, self.kind, self.fixed = search, farmers, kind, base.copy()
         self.fixed[farmers] = False
-        self.money = search.typical_cost / 1_000
+        self.money = search.typical_cost / 1_000  # units that keep the programme's numbers near 1
         self.tonne = self.money / search.typical_price
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
-        self.choices = self._columns(np.zeros(len(farmers)), 0.0, 1.0, whole=True)
+        sizes = np.bincount(kind)
+        self.choices = self._columns(np.zeros(len(farmers)), 0.0, 1.0, whole=sizes[kind] == 1)
+        for twins in np.flatnonzero(sizes > 1):
+            count = self._columns(np.zeros(1), 0.0, sizes[twins], whole=True)
+            self._rows(np.append(self.choices[kind == twins], count), [1.0] * sizes[twins] + [-1.0], 0.0, 0.0)
 
     def plan(self, solution: np.ndarray) -> np.ndarray:
-        selected = self.fixed.copy()
-        selected[self.farmers] = solution[self.choices] > 0.5
+        """The plan that takes, of each kind, the farmers with the largest shares."""
+        shares, selected = solution[self.choices], self.fixed.copy()
+        order = np.lexsort((-shares, self.kind))
+        rank = np.arange(len(order)) - np.searchsorted(self.kind[order], self.kind[order])
+        selected[self.farmers[order]] = rank < np.bincount(self.kind, shares).round()[self.kind[order]]
         return selected
 
-    def add_cuts(self) -> None:
+    def add_cuts(self, cuts: Iterable[Linear]) -> None:
         for heuristic in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
             self.highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)  # the flips have done their work
         columns = np.append(self.choices, self._columns(np.ones(1), -math.inf, math.inf))
-        for cut in self.search.cuts:
+        for cut in cuts:
             self._rows(columns, np.append(cut.slope[self.farmers] / -self.money, 1.0), cut.at(self.fixed) / self.money)
 
     def add_flows(self) -> None:
@@ -133,12 +161,11 @@ class _Programme:
             taken = plan[self.farmers]
             self._rows(self.choices, np.where(taken, -1.0, 1.0), 1.0 - taken.sum())
 
-    def _columns(self, costs: np.ndarray, lower: float, upper: ArrayLike, *, whole: bool = False) -> np.ndarray:
+    def _columns(self, costs: np.ndarray, lower: float, upper: ArrayLike, *, whole: ArrayLike = False) -> np.ndarray:
         columns = self.highs.getNumCol() + np.arange(costs.size, dtype=np.int32)
         self.highs.addVars(costs.size, np.full(costs.size, lower), np.full(costs.size, upper, float))
         self.highs.changeColsCost(costs.size, columns, costs.ravel())
-        if whole:
-            self.highs.changeColsIntegrality(costs.size, columns, np.ones(costs.size, np.uint8))
+        self.highs.changeColsIntegrality(costs.size, columns, np.full(costs.size, whole, np.uint8))
         return columns.reshape(costs.shape)
 
     def _rows(self, columns: np.ndarray, entries: ArrayLike, lower: ArrayLike, upper: float = math.inf) -> None:

@@ -23,6 +23,7 @@ _MOST_COLUMNS = 2_000
 _MOST_ROUNDS = 400
 _MOST_SPLITS = 30
 _CUT_CELLS = 1.5e8  # farmers times stored cuts
+_HUGE = 1e14  # HiGHS refuses a row with larger numbers
 _STEP = 0.4  # how far the next cut is taken from the best point towards the master's solution
 _PENALTY = 1e4  # for a tonne of shortfall, in typical prices; it keeps the programme feasible
 
@@ -85,7 +86,10 @@ def _improve(search: Search, region: Region, start: np.ndarray | None) -> Iterat
         points.choose_centre(relaxed.coverage_price)
         centre = points.centre if points.values else relaxed.shares
         yield replace(relaxed, shares=centre)
-        target = max(0.1 * search.allowance(relaxed.bound), 1e-8 * search.typical_cost)
+        target = max(
+            (0.1 if master.solves < 20 else 0.25) * search.allowance(relaxed.bound), 1e-8 * search.typical_cost
+        )
+        target = max(target, 0.3 * region.hidden(centre) * relaxed.coverage_price)  # no use being finer than the rows
         if points.merit - relaxed.bound <= target:
             return
         rise, bound = relaxed.bound - bound, max(bound, relaxed.bound)
@@ -197,7 +201,8 @@ class _Master:
                     slope = np.bincount(self.group, function.slope) if self.is_grouped else function.slope
                     entries = np.append([1.0, 0.0] if is_cut else [0.0, 1.0], slope / -unit)
                     columns = np.arange(len(entries), dtype=np.int32)
-                    self.highs.addRow(function.constant / unit, math.inf, len(entries), columns, entries)
+                    floor = np.clip(function.constant / unit, -_HUGE, _HUGE)
+                    self.highs.addRow(floor, math.inf, len(entries), columns, np.clip(entries, -_HUGE, _HUGE))
                     self.held.append((function, is_cut))
                     self.last_used.setdefault(function, self.solves)
 

@@ -76,11 +76,14 @@ def _refuse_if_larger(problem: SelectionProblem, most: int, when: str) -> None:
         )
 
 
-def _solver_name(solver: str) -> str:
-    if solver.casefold() == "highs":
-        return "HiGHS"
+def available_solvers() -> list[str]:
+    """The names of the solvers that PuLP finds on this machine."""
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        names = pulp.listSolvers(onlyAvailable=True)
+        return pulp.listSolvers(onlyAvailable=True)
+
+
+def _solver_name(solver: str) -> str:
+    names = available_solvers()
     for name in names:
         if name.casefold() == solver.casefold():
             return name

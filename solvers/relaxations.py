@@ -24,6 +24,10 @@ class Region:
         """The tonnes by which a fractional plan misses the relaxed constraint; negative if it has some to spare."""
         return max((row.at(shares) for row in self.rows), default=-math.inf)
 
+    def hidden(self, shares: np.ndarray) -> float:
+        """The tonnes of true shortfall that the relaxation hides, and that splitting would bring to light."""
+        return 0.0
+
     def new_rows(self, shares: np.ndarray) -> list[Linear]:
         """Rows that measure that shortfall, if `rows` does not already."""
         return []
@@ -53,6 +57,9 @@ class NormalRegion(Region):
         totals = self.rule.totals(shares)
         constant, weights = self._tangent(totals)
         return constant + dot(weights, totals)
+
+    def hidden(self, shares: np.ndarray) -> float:
+        return max(-self.rule.margin(shares) - max(self.shortfall(shares), 0.0), 0.0)
 
     def new_rows(self, shares: np.ndarray) -> list[Linear]:
         rule = self.rule
@@ -86,7 +93,7 @@ class NormalRegion(Region):
         axis = int(errors.argmax())
         if errors[axis] <= 0:
             return []
-        inset = 0.05 * (self.high[axis] - self.low[axis])
+        inset = 0.01 * (self.high[axis] - self.low[axis])
         lower_top, upper_bottom = self.high.copy(), self.low.copy()
         lower_top[axis] = upper_bottom[axis] = np.clip(totals[axis], self.low[axis] + inset, self.high[axis] - inset)
         return [NormalRegion(self.rule, self.low, lower_top), NormalRegion(self.rule, upper_bottom, self.high)]

@@ -72,6 +72,8 @@ class Search:
             shortage = everyone.emergency.sum(axis=1)
             saving = np.maximum(problem.emergency_cost.min(axis=1) - cap, 0.0)
             self.unavoidable_cost = float((np.where(shortage > 0, saving, 0.0) * shortage).mean())
+        if self.unavoidable_cost == math.inf:
+            self.bound = math.inf
 
     @property
     def cutoff(self) -> float:

@@ -46,7 +46,7 @@ def select(
     search = Search(problem, checked_gap(gap), started + (math.inf if time_limit is None else time_limit), progress)
     safest, is_infeasible = safest_plan(problem)
     status: Status = "feasible"
-    if is_infeasible or search.unavoidable_cost == math.inf:
+    if is_infeasible or search.bound == math.inf:
         search.raise_bound(math.inf)
     else:
         try:

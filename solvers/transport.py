@@ -149,8 +149,10 @@ class Network:
             tonnes, flows = np.bincount(self.pool, shares * supply[sample]), np.zeros((plants, pools))
             if not (np.isfinite(tonnes).all() and tonnes.min() >= 0):
                 break
-            common = max(ceiling[sample].min() - self._dearest_path - 1.0, 0.0)  # changes no flow, and costs digits
-            saving = ceiling[sample] - common
+            # What all plants' emergency costs share above the dearest detour changes no flow, and would swamp freight.
+            least = ceiling[sample].min()
+            kept = min(least, self._dearest_path + 1.0)
+            saving, common = (ceiling[sample] - least) + kept, least - kept
             net_freight = np.ascontiguousarray(freight.T - saving)
             rents = _run_kernel(needs[None], *each_alone, net_freight, tonnes[None], np.zeros((1, pools)), flows)[2]
             unmet = needs - flows.sum(axis=1)
@@ -175,6 +177,9 @@ def _run_kernel(
     bills, totals = np.empty(samples), np.empty(samples)
     prices, bought = np.zeros((samples, plants + 1)), np.empty((samples, plants))
     arguments = supply, shares, pool, freight, demand, ceiling, bills, totals, prices, bought, shipped
+    if samples >= 50 and freight.shape[1] <= 200:  # few pools have no coarser problem to take their first prices from
+        solve_samples(0, 1, *arguments)
+        prices[:] = 0.0 if bought[0].any() else prices[0].copy()
     in_parallel(solve_samples, samples, len(pool) // 8 + freight.size, *arguments)
     return bills, totals, np.ascontiguousarray(prices[:, :plants]), bought
 
@@ -210,7 +215,7 @@ def equal_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (np.cumsum(leads) - 1)[leader], np.flatnonzero(leads)
 
 
-@numba.njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
 def _value_supply(
     start: int,
     stop: int,
@@ -221,19 +226,22 @@ def _value_supply(
     values: np.ndarray,
 ) -> None:
     samples, plants = prices.shape
-    rates, worth = np.empty((plants, _BLOCK)), np.empty(_BLOCK)
+    rates, worth = np.empty((plants, _BLOCK)), np.zeros(_BLOCK)
     for first in range(start, stop, _BLOCK):
         block = values[first : min(first + _BLOCK, stop)]
         for at in range(len(block)):
             for plant in range(plants):
                 rates[plant, at] = freight[first + at, plant]
         for sample in range(samples):
-            for at in range(len(block)):
-                worth[at] = 0.0
-            for plant in range(plants):
-                price = prices[sample, plant]
-                for at in range(len(block)):
-                    worth[at] = max(worth[at], price - rates[plant, at])
             tonnes = supply[sample, first : first + len(block)]
+            for plant in range(0, plants - 3, 3):
+                a, b, c = prices[sample, plant], prices[sample, plant + 1], prices[sample, plant + 2]
+                for at in range(len(block)):
+                    best = max(a - rates[plant, at], b - rates[plant + 1, at], c - rates[plant + 2, at])
+                    worth[at] = max(worth[at], best) if plant else max(best, 0.0)
+            # Three plants at a time, so that the usual problem takes one pass. The last three may overlap the others.
+            one, two, three = max(plants - 3, 0), max(plants - 2, 0), plants - 1
+            a, b, c = prices[sample, one], prices[sample, two], prices[sample, three]
             for at in range(len(block)):
-                block[at] += tonnes[at] * (worth[at] + salvage_price)
+                best = max(worth[at], a - rates[one, at], b - rates[two, at], c - rates[three, at])
+                block[at] += tonnes[at] * (best + salvage_price)

@@ -1,5 +1,6 @@
 """Selection problems for tests and benchmarks, and answers to them that share no code with the solvers."""
 
+import functools
 import itertools
 import math
 
@@ -113,6 +114,27 @@ def small_problem(seed, variant="plain", farmers=8):
         demand_mean=demand_mean,
         **fields,
     )
+
+
+@functools.cache
+def enumerated(seed, variant):
+    """A small problem and its optimum, worked out once."""
+    problem = small_problem(seed, variant)
+    return problem, optimum(problem)
+
+
+def assert_agrees(problem, result, best, gap=None):
+    """The result is consistent with the enumerated optimum ``best``, and proven within ``gap`` if that is given."""
+    if best == math.inf:
+        assert result.status == "infeasible"
+        return
+    rounding = 1e-8 * abs(best)
+    assert result.status == ("feasible" if gap is None else "optimal")
+    assert meets_constraint(problem, result.selected)
+    assert abs(result.cost - problem.cost(result.selected)) <= rounding
+    assert -math.inf < result.lower_bound <= best + rounding
+    if gap is not None:
+        assert result.cost - result.lower_bound <= gap * abs(result.cost) + rounding
 
 
 def regional_problem(farmers, samples=100, plants=3, *, own_freight=False, correlation=0.0, seed=0, **changes):
