@@ -11,8 +11,8 @@ from .style import GREY, PALETTE, dress, new_figure, short_number
 
 
 def parity_figure(cells: pd.DataFrame, measures: Sequence[str]) -> Figure:
-    """A square for each measure, with the line on which the two would agree."""
-    figure = new_figure(3.4 * len(measures), 3.4)
+    """A panel for each measure, with the line on which the two would agree."""
+    figure = new_figure(3.4 * len(measures), 3.5)
     both = cells.dropna(subset=["published", "computed"])
     both = both[both["method"] != "milp"] if "method" in both else both.assign(method="")
     for axes, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
@@ -23,7 +23,7 @@ def parity_figure(cells: pd.DataFrame, measures: Sequence[str]) -> Figure:
                 group["published"], group["computed"], "o", color=colour, markersize=4.5, alpha=0.75, label=method
             )
         ends = (*axes.get_xlim(), *axes.get_ylim())
-        axes.set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)), aspect="equal")
+        axes.set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)))
         axes.axline((min(ends), min(ends)), slope=1, color=GREY, linewidth=0.8, zorder=1)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))

@@ -15,11 +15,12 @@ from .paper_study import FULL
 from .reports import write_report
 
 if TYPE_CHECKING:
-    from .reproduction import Reproduction
+    from .paper_reproduction import Reproduction
 
 _TONES = {"holds": "good", "does not hold": "bad", "within noise": "warn"}
 _FAR_PCT, _FAR_POINTS = 10.0, 5.0
 _KEYS = {
+    "farmers": "available",
     "demand_level": "demand",
     "demand_cv": "demand CV",
     "rain_volatility": "rain sd ×",
@@ -42,7 +43,7 @@ def write_page(path: Path, reproduction: "Reproduction") -> None:
     tests, menus, effort = reproduction.insights.to_dict("records"), reproduction.published_menus, reproduction.effort
     write_report(
         path,
-        "reproduction.html",
+        "paper_report.html",
         title="The paper, reproduced",
         wording=wording,
         effort=effort,

@@ -9,7 +9,7 @@ from .options import JsonOption, OutOption, OverwriteOption
 from .output import print_json, print_table, say, showing_progress
 
 if TYPE_CHECKING:
-    from ..analysis.reproduction import Reproduction
+    from ..analysis.paper_reproduction import Reproduction
 
 _ONLY = "Tables 2, 3, 4, 7, 8, 12, 13, 14, figure-1, logit, insights, or an insight's letter. As in --only 3,4,e."
 _STYLES = {"holds": "green", "does not hold": "red", "within noise": "yellow"}
@@ -33,11 +33,11 @@ def reproduce(
     """
     with showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
-        from ..analysis import reproduction
+        from ..analysis import paper_reproduction
         from ..simulator.folders import next_free_folder
 
         folder = out or next_free_folder(Path("runs"), "reproduction")
-        found = reproduction.reproduce(
+        found = paper_reproduction.reproduce(
             only or (),
             quick=quick,
             milp_seconds=milp_seconds,
@@ -53,7 +53,7 @@ def reproduce(
     _describe_insights(found)
     if quick:
         say("This was a quick run. A full one has more sizes, populations and samples, and its verdicts may differ.")
-    say(f"Saved in {folder}. Open {reproduction.REPORT} for every cell and figure.")
+    say(f"Saved in {folder}. Open {paper_reproduction.REPORT} for every cell and figure.")
 
 
 def _describe_tables(found: "Reproduction") -> None:

@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from contract_farming.agents.view import PublicView
-from contract_farming.analysis import paper_comparison, paper_settings, paper_tables, paper_wording, reproduction
+from contract_farming.analysis import paper_comparison, paper_settings, paper_tables, paper_wording
 from contract_farming.analysis.paper_comparison import compare, feasibility, read_published, summarise
 from contract_farming.analysis.paper_insights import Rule, insights, overall
 from contract_farming.analysis.paper_parts import PARTS, chosen_names
+from contract_farming.analysis.paper_reproduction import computations, judge
 from contract_farming.analysis.paper_settings import farmers_dropped, mixed_farms
 from contract_farming.analysis.paper_study import Batch, Effort, Study, carry_out
 from contract_farming.analysis.statistics import Estimate
@@ -60,7 +61,7 @@ def without_published_results():
 
 
 def test_every_kind_of_problem_is_solved_without_the_published_results(without_published_results):
-    batches = {batch.job: first_case(batch) for batch in reproduction.computations(chosen_names(()), TINY)}
+    batches = {batch.job: first_case(batch) for batch in computations(chosen_names(()), TINY)}
     study = quietly(batches.values())
     rows = {job.__name__: study.rows(batch) for job, batch in batches.items()}
 
@@ -228,7 +229,7 @@ def invented_world(sign):
 
 @pytest.mark.parametrize(("sign", "expected"), [(1, "holds"), (-1, "does not hold")])
 def test_every_rule_can_hold_and_can_fail(sign, expected):
-    tests = reproduction.judge(insights(TINY), invented_world(sign))
+    tests = judge(insights(TINY), invented_world(sign))
     assert "".join(tests["insight"].unique()) == "abcdefghij"
     assert tests.query("verdict != @expected")["test"].tolist() == []
 
