@@ -7,6 +7,7 @@ from importlib.metadata import version
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..agents.designing import NoFeasibleMenusError
@@ -126,7 +127,8 @@ def _numbers(run: Run) -> dict[str, float]:
     seasons = run.seasons
 
     def mean(column: str) -> float | None:
-        values = seasons[column].dropna().to_numpy(dtype=float)
+        values = seasons[column].to_numpy(dtype=float)
+        values = values[~np.isnan(values)]
         return values.mean() if len(values) else None
 
     means = {name: mean(name) for name in ("total_cost", "farmers_contracted", "irrigation_m3", *_MEAN_COLUMNS)}

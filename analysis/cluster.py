@@ -1,5 +1,6 @@
 """Plays cells on a Dask cluster. Tables go out and results come back in messages, so no disk is shared."""
 
+import logging
 import pickle
 import time
 from collections import Counter
@@ -44,8 +45,14 @@ def connected(address: str) -> Iterator["Client"]:
         ) from None
     except (ValueError, TypeError, OverflowError):
         raise InputError(f"--scheduler '{address}': write an address such as tcp://127.0.0.1:8786.") from None
-    with client:
+    log = logging.getLogger("distributed.client")
+    was_disabled = log.disabled
+    try:
         yield client
+    finally:
+        log.disabled = True  # closing the client of a lost scheduler would log tracebacks
+        client.close()
+        log.disabled = was_disabled
 
 
 def play_on_cluster(

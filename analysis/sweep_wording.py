@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from .cells import FAILED, INFEASIBLE
 from .measures import HEADLINE, Measure
 from .policies import NAMED
+from .statistics import Estimate
 from .sweep_results import Sweep
 
 NOISE = "~"
@@ -30,8 +31,7 @@ def means_table(sweep: Sweep, measures: Sequence[Measure], policies: Sequence[in
         rows.append(_position(sweep, policy))
         for measure in measures:
             mean = sweep.mean(policy, measure)
-            margin = max(mean.high - mean.mean, mean.mean - mean.low)
-            rows[-1].append((measure.show(mean.mean, margin), "" if mean.count else "quiet"))
+            rows[-1].append((_with_interval(mean, measure), "" if mean.count else "quiet"))
         rows[-1] += [(_trouble(sweep, policy), "bad")] * troubled
     return TextTable(
         headings + [f"Of {sweep.grid.replications}"] * troubled, rows, len(sweep.grid.policies[0].position)
@@ -95,6 +95,13 @@ def _under(verdict: str, count: int, compared: int) -> str:
 
 def _position(sweep: Sweep, policy: int) -> list[tuple[str, str]]:
     return [(label, "") for label in sweep.grid.policies[policy].position.values()]
+
+
+def _with_interval(mean: Estimate, measure: Measure) -> str:
+    """A share's interval may be cut off at 0 or 1, and is then written out."""
+    if measure.unit == "share" and mean.margin > 0 and (mean.low == 0 or mean.high == 1):
+        return f"{100 * mean.mean:.1f} ({100 * mean.low:.3g} to {100 * mean.high:.3g})"
+    return measure.show(mean.mean, mean.margin)
 
 
 def _trouble(sweep: Sweep, policy: int) -> str:

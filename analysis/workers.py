@@ -10,16 +10,15 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Hashable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import IO, Any
+from typing import IO, Any, Generic, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from .cells import FAILED, Cell, Outcome, Player
-from .dealing import Dealer
+from .cells import FAILED, Outcome
 
 ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(
@@ -28,25 +27,50 @@ _ONE_THREAD = dict.fromkeys(
 _BROKEN_PIPE = (EOFError, OSError, pickle.UnpicklingError)
 
 
+class Numbered(Protocol):
+    @property
+    def number(self) -> int: ...
+
+
+Task = TypeVar("Task", bound=Numbered)
+Result = TypeVar("Result")
+_Taken = TypeVar("_Taken", contravariant=True)
+_Given = TypeVar("_Given", covariant=True)
+
+
+class Plays(Protocol[_Taken, _Given]):
+    """As ``cells.Player``. It is pickled for each worker."""
+
+    def play(self, cell: _Taken, /) -> _Given: ...
+
+
+class Deals(Protocol[_Given]):
+    """As ``dealing.Dealer``."""
+
+    def deal(self, worker: Hashable, /) -> _Given | None: ...
+
+
 def cores() -> int:
     """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def play_here(player: Player, dealer: Dealer) -> Generator[Outcome, None, None]:
+def play_here(player: Plays[Task, Result], dealer: Deals[Task]) -> Generator[Result, None, None]:
     """Play every cell in this process."""
     with threadpool_limits(1):
         while cell := dealer.deal("here"):
             yield player.play(cell)
 
 
-def play_in_processes(player: Player, dealer: Dealer, count: int) -> Generator[Outcome, None, None]:
-    """Play every cell on ``count`` workers, and yield each outcome as it comes."""
+def play_in_processes(
+    player: Plays[Task, Result], dealer: Deals[Task], count: int
+) -> Generator[Result | Outcome, None, None]:
+    """Play every cell on ``count`` workers, and yield each result as it comes. One that kills them is a failure."""
     workers = [_Worker(player) for _ in range(count)]
-    running: dict[Future[Outcome], _Worker] = {}
+    running: dict[Future[Result | Outcome], _Worker[Task, Result]] = {}
     with ThreadPoolExecutor(count) as threads:
 
-        def occupy(worker: _Worker) -> None:
+        def occupy(worker: _Worker[Task, Result]) -> None:
             if cell := dealer.deal(worker):
                 running[threads.submit(worker.play, cell)] = worker
 
@@ -65,16 +89,16 @@ def play_in_processes(player: Player, dealer: Dealer, count: int) -> Generator[O
         worker.bury()
 
 
-class _Worker:
+class _Worker(Generic[Task, Result]):
     """A process that is started when needed, and again if it dies."""
 
-    def __init__(self, player: Player) -> None:
+    def __init__(self, player: Plays[Task, Result]) -> None:
         self._player = player
         self._process: subprocess.Popen[bytes] | None = None
         self._dismissed = False
         self._lock = threading.Lock()
 
-    def play(self, cell: Cell) -> Outcome:
+    def play(self, cell: Task) -> Result | Outcome:
         began, code = False, None
         for _ in range(ATTEMPTS):
             try:
@@ -123,7 +147,7 @@ class _Worker:
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
-    def _ask(self, message: Player | Cell) -> Any:
+    def _ask(self, message: object) -> Any:
         assert self._process and self._process.stdin and self._process.stdout
         _send(message, self._process.stdin)
         return pickle.load(self._process.stdout)
