@@ -13,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..scenarios import InputError
 from ..simulator import Run
@@ -24,7 +24,7 @@ from .digest import digest_of
 from .maps import Supply, draw_map
 from .narration import STAGES, amount, narrate
 from .stage_colours import STAGE_COLOURS, colourings
-from .style import GREY, INK, dress, literal, new_figure
+from .style import GREY, INK, dress, literal, new_figure, short_number
 
 FORMATS = ("png", "svg", "pdf")
 _FEW_SEASONS = 40
@@ -142,13 +142,15 @@ def draw_chart(axes: Axes, chart: Chart, x_label: str = "") -> None:
     axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, y=1, pad=10 + 10 * rows)
     axes.autoscale_view()
     low, high = axes.get_ylim()
-    if chart.from_zero:
-        low = min(low, 0) if min(axes.dataLim.y0, 0) < 0 else 0
+    if chart.from_zero and axes.dataLim.y0 >= 0:
+        low = 0
     if chart.unit == "%":
         low, high = min(low, 80), 100 if chart.ranked else 100 + 0.04 * (100 - min(low, 80))
     axes.set(xlim=(0.4, count + 0.6), ylim=(low, high if axes.dataLim.y1 > 0 or low < 0 else max(high, 1)))
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    if max(high, -low) >= 1e4:
+        axes.yaxis.set_major_formatter(FuncFormatter(_in_thousands))
 
 
 def _draw_series(axes: Axes, series: Series, stack: np.ndarray) -> Artist:
@@ -172,3 +174,8 @@ def _one_of(what: str, name: str, known: Collection[str]) -> str:
     if name not in known:
         raise InputError(f"There is no {what} '{name}'. Choose from: {', '.join(known)}.")
     return name
+
+
+def _in_thousands(value: float, _: object) -> str:
+    """5k beside 10k, and not 5,000."""
+    return f"{value / 1e3:g}k" if 0 < abs(value) < 1e4 else short_number(value)

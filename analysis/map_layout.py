@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageDraw
 from scipy.ndimage import distance_transform_edt
+from scipy.spatial import KDTree
 
 from ..scenarios import Scenario
 from ..scenarios.freight import place_freight
@@ -15,6 +16,7 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FARMLAND = 0.105
 """The share of the unit square that all districts' discs cover together."""
 _LARGEST_DOT, _PLANT_RADIUS, _GAP = 0.014, 0.03, 0.004
+_WIDEST_CLUSTER = 0.2
 _DREAD_OF_WATER = 3.0
 """A disc moves up to this many of its radii to reach land."""
 _PIXELS = 320
@@ -36,6 +38,8 @@ class Layout:
     centres: np.ndarray
     radii: np.ndarray
     """(districts,); 0 where no farmer is spread."""
+    extents: np.ndarray
+    """(districts,): how far a label must keep from the centre. Its disc, or its cluster of located farmers."""
     headcount: np.ndarray
     """(districts,)"""
     farmers: np.ndarray
@@ -66,22 +70,46 @@ def lay_out(scenario: Scenario, district: np.ndarray, own: np.ndarray) -> Layout
     mapped = not (np.isnan(plants).any() or (unplaced & ~has_own & (headcount > 0)).any())
     spread |= not mapped
     in_disc = np.bincount(district[spread], minlength=len(districts))
-    dot_radius = min(float(np.sqrt(_FARMLAND / np.pi / len(district))), _LARGEST_DOT)
-    radii = dot_radius * (np.sqrt(in_disc) + 0.8) * (in_disc > 0)
     farmers, land, km_per_unit = np.zeros((len(district), 2)), [], None
     if mapped:
         project = Projection.fitting(np.vstack([plants, own[~spread], districts[~unplaced & (headcount > 0)]]))
         plants, anchors, farmers[~spread] = project(plants), project(districts), project(own[~spread])
-        for row in np.flatnonzero(unplaced):
+        for row in np.flatnonzero(unplaced | (in_disc == 0)):
             anchors[row] = farmers[~spread & (district == row)].mean(axis=0) if has_own[row] else 0
         land, km_per_unit = project.land(), project.km_per_unit
     else:
-        anchors, plants = _network(scenario, radii)
+        anchors, plants = _network(scenario, np.sqrt(_FARMLAND / np.pi * in_disc / len(district)))
+    dot_radius = _dot_radius(farmers[~spread], len(district))
+    radii = dot_radius * (np.sqrt(in_disc) + 0.8) * (in_disc > 0)
     centres = _make_room(anchors, radii, plants, land)
     farmers[spread] = centres[district[spread]] + dot_radius * _sunflowers(district[spread])
-    names = tables.districts["district"].tolist(), tables.plants["plant"].tolist()
-    anchors = anchors if mapped else centres
-    return Layout(*names, plants, anchors, centres, radii, headcount, farmers, spread, dot_radius, land, km_per_unit)
+    extents = radii.copy()
+    for row in np.flatnonzero(has_own & (in_disc == 0)):
+        extents[row] = np.percentile(np.hypot(*(farmers[district == row] - centres[row]).T), 85) + dot_radius
+    return Layout(
+        district_names=tables.districts["district"].tolist(),
+        plant_names=tables.plants["plant"].tolist(),
+        plants=plants,
+        anchors=anchors if mapped else centres,
+        centres=centres,
+        radii=radii,
+        extents=np.where((radii > 0) | (extents < _WIDEST_CLUSTER), extents, 0),
+        headcount=headcount,
+        farmers=farmers,
+        spread=spread,
+        dot_radius=dot_radius,
+        land=land,
+        km_per_unit=km_per_unit,
+    )
+
+
+def _dot_radius(located: np.ndarray, count: int) -> float:
+    """Smaller as farmers are many, and as those with their own coordinates crowd each other."""
+    radius = min(float(np.sqrt(_FARMLAND / np.pi / count)), _LARGEST_DOT)
+    if len(located) < max(count / 2, 2):
+        return radius
+    neighbour = np.asarray(KDTree(located).query(located[:: len(located) // 1000 + 1], k=2)[0])[:, 1]
+    return float(np.clip(0.7 * np.median(neighbour), 0.45 * radius, radius))
 
 
 def _sunflowers(district: np.ndarray) -> np.ndarray:

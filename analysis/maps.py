@@ -9,7 +9,6 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 
 from ..scenarios import Scenario
 from .coastline import CREDIT
@@ -96,7 +95,7 @@ def _draw_flows(axes: Axes, layout: Layout, flows_t: np.ndarray) -> None:
     if not len(district):
         return
     start, end, along = layout.centres[district, None], layout.plants[plant, None], np.linspace(0, 1, 20)[:, None]
-    start = start + (end - start) * (0.5 * layout.radii[district, None] / _length(end - start))[..., None]
+    start = start + (end - start) * (0.5 * layout.extents[district, None] / _length(end - start))[..., None]
     bow = 0.3 * (end - start)[..., ::-1] * [-1, 1]
     curves = start + along * (end - start) + along * (1 - along) * bow
     widths = 0.4 + 5 * flows_t[district, plant] / flows_t.max()
@@ -129,10 +128,10 @@ def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float
     labels = []
     for plant in np.argsort(-bought_t, kind="stable")[:_MOST_LABELS]:
         short = f"\n{bought_t[plant]:,.0f} t short" if bought_t[plant] >= 0.5 else ""
-        text = _clipped(layout.plant_names[plant]) + " plant" * ("plant" not in layout.plant_names[plant].lower())
+        text = plant_label(layout, plant)
         labels.append((text + short, layout.plants[plant], 9 * point, RED if short else INK, True))
     for row in np.argsort(-layout.headcount, kind="stable")[: min(_MOST_LABELS, np.count_nonzero(layout.headcount))]:
-        labels.append((_clipped(layout.district_names[row]), layout.centres[row], layout.radii[row], GREY, False))
+        labels.append((_clipped(layout.district_names[row]), layout.centres[row], layout.extents[row], GREY, False))
     (west, south), (east, north) = axes.viewLim.get_points()
     taken = np.hstack([layout.plants, np.broadcast_to(_TANK_PT * point / 2, layout.plants.shape)])
     for text, place, radius, colour, is_plant in labels:
@@ -142,13 +141,21 @@ def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float
         free = (np.abs(spots[:, None] - taken[:, :2]) > half + taken[:, 2:]).any(axis=2).all(axis=1)
         free &= ((spots - half > [west, south + _LEGEND_PT * point]) & (spots + half < [east, north])).all(axis=1)
         reach = _length(np.maximum(np.abs(spots[:, None] - layout.centres) - half, 0))
-        hidden = np.maximum(layout.radii - reach, 0).sum(axis=1)
-        if (free := free & (is_plant | (hidden == 0))).any():
+        hidden = np.maximum(layout.extents - reach, 0).sum(axis=1)
+        if (free := free & (is_plant | (hidden == 0) | (not layout.spread.any()))).any():
             x, y = spots[np.where(free, hidden, np.inf).argmin()]
             taken = np.vstack([taken, [x, y, *half]])
             label = axes.text(x, y, literal(text), color=colour, size=7.5, ha="center", va="center", zorder=5)
+            if is_plant or not radius:
+                label.set(bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1})
             if is_plant:
-                label.set(size=8, weight="bold", path_effects=[withStroke(linewidth=2.5, foreground="white")])
+                label.set(size=8, weight="bold")
+
+
+def plant_label(layout: Layout, plant: int) -> str:
+    """A plant's name, which says that it is one unless plants are so many that labels must be short."""
+    name = _clipped(layout.plant_names[plant])
+    return name if len(layout.plants) > 8 or "plant" in name.lower() else f"{name} plant"
 
 
 def _clipped(name: str) -> str:

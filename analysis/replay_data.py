@@ -11,6 +11,7 @@ from .chart_series import Chart, charts_of
 from .colouring import Colouring
 from .digest import digest_of
 from .map_layout import Layout
+from .maps import plant_label
 from .narration import circumstances, narrate
 from .stage_colours import colourings
 
@@ -107,6 +108,8 @@ def _map(layout: Layout) -> dict[str, Any]:
         "districtNames": layout.district_names,
         "plantNames": layout.plant_names,
         "radii": layout.radii.round(6).tolist(),
+        "extents": layout.extents.round(6).tolist(),
+        "plantLabels": [plant_label(layout, plant) for plant in range(len(layout.plants))],
         "headcount": layout.headcount.tolist(),
         "spread": layout.spread.astype(int).tolist(),
         "dotRadius": layout.dot_radius,

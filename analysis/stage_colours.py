@@ -34,7 +34,9 @@ def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
 
     def graded(name: str, title: str, shades: str) -> Colouring:
         also = [theirs[name] for theirs, money in others if name != "profit" or money == currency]
-        return replace(by_amount(title, amounts[name], shades, also=also), swatches={_LEFT: GONE})
+        colouring = by_amount(title, amounts[name], shades, also=also)
+        classes = np.where(is_["exited"], len(colouring.colours), colouring.classes)
+        return replace(colouring, classes=classes, swatches=colouring.swatches | {_LEFT: GONE})
 
     unsigned = np.select([is_["not selected"], is_["banned"], is_["exited"]], [1, 2, 3])
     without = {"not offered": ABSENT, "banned": PINK, _LEFT: GONE}
@@ -66,7 +68,9 @@ def _amounts(run: Run) -> dict[str, np.ndarray]:
     history, area_ha = digest.history, digest.farmers["area_ha"].to_numpy()
     amounts = {
         "rain": history["rain_mm"],
-        "irrigation": history["irrigation_m3"] / area_ha / M3_PER_HA_PER_MM,
+        "irrigation": np.where(history["irrigation_m3"] > 0, history["irrigation_m3"], np.nan)
+        / area_ha
+        / M3_PER_HA_PER_MM,
         "yield": history["yield_t"] / area_ha,
         "spot": 100 * history["spot_sold_t"] / np.maximum(history["yield_t"], 1e-12),
         "profit": history["profit"] / area_ha,

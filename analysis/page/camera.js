@@ -45,7 +45,7 @@ export function sceneOf(run, width, height, rem) {
   const discScale = scale * Math.max(state.zoom, 1) ** (DISC_GROWTH - 1);
   const tank = Math.max(
     0.6 * rem,
-    Math.min(0.04 * discScale, (map.plants.length > 8 ? 0.8 : 1.2) * rem * state.zoom ** 0.2),
+    Math.min(0.04 * discScale, (map.plants.length > 8 ? 0.7 : 1.2) * rem * state.zoom ** 0.2),
   );
   return {
     width,
@@ -60,6 +60,7 @@ export function sceneOf(run, width, height, rem) {
     anchors: map.anchors.map(onScreen),
     centres: map.centres.map((centre, district) => onScreen(drawnIn(map, centre, district, state.zoom))),
     radii: map.radii.map((radius) => radius * discScale),
+    extents: map.extents.map((extent, district) => extent * (map.radii[district] ? discScale : scale)),
   };
 }
 

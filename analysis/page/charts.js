@@ -147,6 +147,7 @@ function readoutOf({ series, ranked, unit }, season) {
       legendKey(colour, kind, label, kind !== "band" && shown(values[season])),
     );
   }
+  if (series.length === 1) return [legendKey(series[0].colour, "bar", "The only contract")];
   const top = series.reduce((best, one) => (one.values[season] > best.values[season] ? one : best));
   const popular = top.values[season] > 0 ? [`Most chosen: ${top.label}, at`, shown(top.values[season])] : [];
   return [

@@ -99,8 +99,8 @@ function drawTrack() {
     else if (season + every / 2 < seasonCount)
       marks.push(html("span", { style: over(season + 0.5 - every / 2, every) }, season + 1));
   }
-  runs.forEach((run, second) => {
-    const className = second ? "shortfall second" : "shortfall";
+  runs.forEach((run) => {
+    const className = run === runs.at(-1) ? "shortfall" : "shortfall upper";
     run.seasons.covered.forEach(
       (covered, season) => covered || marks.push(html("i", { className, style: over(season, 1) })),
     );

@@ -12,6 +12,7 @@ const SIDES = [
   [-0.75, 0.75],
   [-0.75, -0.75],
 ];
+const FEW_PLANTS = 8;
 const MOST_LABELS = 120;
 const FAMILY = getComputedStyle(document.body).fontFamily;
 
@@ -21,10 +22,10 @@ const overlap = (one, other) =>
 
 /** Plants come first, those that fell short before the rest; then districts, by size. `plants` is null before shipping. */
 function wantedLabels(scene, map, plants) {
-  const ofPlants = map.plantNames.map((name, index) => {
+  const ofPlants = map.plantLabels.map((name, index) => {
     const { demand_t, emergency_t = 0 } = plants?.[index] ?? {};
     const outcome = emergency_t ? `${tonnes(emergency_t)} short` : demand_t ? `${tonnes(demand_t)} met` : "no demand";
-    const lines = [clipped(name) + (/plant/i.test(name) ? "" : " plant"), ...(plants ? [outcome] : [])];
+    const lines = plants && (emergency_t || map.plants.length <= FEW_PLANTS) ? [name, outcome] : [name];
     return {
       lines,
       place: scene.plants[index],
@@ -37,7 +38,7 @@ function wantedLabels(scene, map, plants) {
     return {
       lines: [clipped(name)],
       place: scene.centres[index],
-      radius: scene.radii[index],
+      radius: scene.extents[index],
       rank: map.headcount[index],
     };
   });
@@ -54,7 +55,7 @@ function intrusion(scene, [x, y, halfWidth, halfHeight]) {
       Math.max(Math.abs(x - discX) - halfWidth, 0),
       Math.max(Math.abs(y - discY) - halfHeight, 0),
     );
-    return sum + Math.max(scene.radii[district] - distance, 0);
+    return sum + Math.max(scene.extents[district] - distance, 0);
   }, 0);
 }
 
@@ -72,7 +73,8 @@ export function placeLabels(pen, scene, map, plants, covered) {
       Math.max(...lines.map((line) => pen.measureText(line).width)) / 2 + padding,
       0.58 * size * lines.length + padding / 2,
     ];
-    const gaps = isPlant ? [2, 1.2 * scene.rem, 2.6 * scene.rem] : [2];
+    const gaps =
+      isPlant && (label.rank || map.plants.length <= FEW_PLANTS) ? [2, 1.2 * scene.rem, 2.6 * scene.rem] : [2];
     const spots = gaps
       .flatMap((gap) =>
         SIDES.map((side) => ({
@@ -82,7 +84,7 @@ export function placeLabels(pen, scene, map, plants, covered) {
       )
       .filter(({ box }) => inside(box) && !taken.some((other) => overlap(box, other)))
       .map(({ gap, box }) => ({ box, gap, cost: intrusion(scene, box) + gap / 4 }))
-      .filter(({ cost }) => isPlant || cost < 2)
+      .filter(({ cost }) => isPlant || cost < 2 || !map.spread.includes(1))
       .sort((one, other) => one.cost - other.cost);
     if (!spots.length) return [];
     taken.push(spots[0].box);
@@ -114,7 +116,7 @@ export function drawLabels(pen, labels, settled) {
     shown.forEach((line, row) => {
       const at = [x, y + 1.16 * size * (row - (shown.length - 1) / 2) + 0.5];
       pen.font = row && !alarming ? font.replace(/^(700|bold)/, "400") : font;
-      if (!isPlant) Object.assign(pen, { strokeStyle: `${paint("land")}cc`, lineWidth: 3 }).strokeText(line, ...at);
+      if (!isPlant) Object.assign(pen, { strokeStyle: paint("land"), lineWidth: 3 }).strokeText(line, ...at);
       Object.assign(pen, { fillStyle: alarming ? "white" : paint(isPlant ? "ink" : "grey") }).fillText(line, ...at);
     });
   }

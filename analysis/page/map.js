@@ -61,6 +61,7 @@ function layer(draw) {
 export function createMap(run, canvas, overlays) {
   const land = outlineOfLand(run.map);
   const largestFlow = run.flows.tonnes.reduce((most, flow) => Math.max(most, flow), 0);
+  const downpourMm = 1.5 * Math.max(...run.charts.rain.series[0].values, 1);
   const lay = remembering((width, height) => sceneOf(run, width, height, remPixels()));
   const scene = () => lay(canvas.clientWidth, canvas.clientHeight, state.zoom, state.x, state.y, devicePixelRatio);
   const ground = layer((pen, here) => {
@@ -92,7 +93,7 @@ export function createMap(run, canvas, overlays) {
     pen.drawImage(farmersNow(here, colouring, season), 0, 0, here.width, here.height);
     pen.globalAlpha = 1;
     if (stage.name === "offers" && progress < 1) drawOffers(pen, here, progress);
-    if (stage.name === "rain" && progress < 1) drawRain(pen, here, run.history.rain_mm[season], progress);
+    if (stage.name === "rain" && progress < 1) drawRain(pen, here, run.history.rain_mm[season], downpourMm, progress);
     if (shipping) drawFlows(pen, here, flowsIn(season), largestFlow, progress, kind === "plant" ? picked : -1);
     if (picked >= 0 && kind === "farmer") {
       const routes = shipping ? rowsIn(run.routes, season).filter(({ farmer }) => farmer === picked) : [];

@@ -93,13 +93,12 @@ export function drawOffers(pen, scene, progress) {
 }
 
 /** Streaks fall on the farms, more of them where it is wetter. */
-export function drawRain(pen, scene, rainMm, progress) {
-  const wettest = Math.max(...rainMm, 1);
+export function drawRain(pen, scene, rainMm, downpourMm, progress) {
   const every = Math.ceil(scene.farmers.length / 350);
   pen.globalAlpha = 0.7 * Math.sin(Math.PI * progress);
   outlined(pen, paint("blue"), 1, () => {
     for (let farmer = 0; farmer < rainMm.length; farmer += every) {
-      if ((farmer * 0.7548777) % 1 > rainMm[farmer] / wettest) continue;
+      if ((farmer * 0.7548777) % 1 > rainMm[farmer] / downpourMm) continue;
       const [x, y] = scene.farmers[farmer];
       const height = 2 * scene.rem * (1 - ((3 * progress + farmer * 0.618034) % 1));
       pen.moveTo(x + height / 4, y - height);
@@ -113,7 +112,7 @@ export function drawRain(pen, scene, rainMm, progress) {
 function routeOf(scene, { district, plant, from }) {
   const [[x, y], end] = [from ?? scene.centres[district], scene.plants[plant]];
   const [across, down] = [end[0] - x, end[1] - y];
-  const inset = from ? 0 : Math.min((0.5 * scene.radii[district]) / (Math.hypot(across, down) || 1), 0.5);
+  const inset = from ? 0 : Math.min((0.5 * scene.extents[district]) / (Math.hypot(across, down) || 1), 0.5);
   const start = [x + across * inset, y + down * inset];
   return [start, [(start[0] + end[0]) / 2 + 0.15 * down, (start[1] + end[1]) / 2 - 0.15 * across], end];
 }

@@ -20,7 +20,7 @@ function subtitleOf([run]) {
 Object.assign(state, readFragment());
 document.body.classList.toggle("comparing", comparing);
 byId("title").textContent = runs.map((run) => run.label).join(" against ");
-byId("subtitle").textContent = byId("subtitle").title = subtitleOf(runs);
+byId("subtitle").textContent = byId("subtitle").title = byId("about").textContent = subtitleOf(runs);
 setUpControls();
 setUpCharts();
 setUpInspector();

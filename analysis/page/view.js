@@ -7,7 +7,7 @@ import { createMap, momentOf } from "./map.js";
 import { classesIn, comparing, districtOf, letterOf, namesOf, page, rowAt, stages } from "./runs.js";
 import { state, update, watch } from "./state.js";
 
-const QUANTITY = /((?<= |^)\p{Sc}?\d+(?:[,.]\d+)*(?:%| (?:t|mm|m³))?)(?=[ ,.;])/u;
+const QUANTITY = /((?<= |^)\p{Sc}?\d+(?:[,.]\d+)*(?:%| (?:t|mm|m³|\p{Lu}\p{L}*))?)(?=[ ,.;])/u;
 
 export function addView(run) {
   const view = byId("view").content.firstElementChild.cloneNode(true);
