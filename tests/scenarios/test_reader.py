@@ -85,6 +85,10 @@ AS_SAVED = {
     "case and spacing": CLEAN.replace("farmer,district,area_ha", " FARMER , District,Area  (Ha)").replace(",A", ", A"),
     "joined files": CLEAN.replace("NA,", CLEAN.splitlines()[0] + "\nNA,"),
     "html": "<html><table>" + "".join("<tr><td>" + line.replace(",", "</td><td>") for line in CLEAN.splitlines()),
+    "excel 2003 xml": '<?xml version="1.0"?><Workbook><Worksheet><Table><Row><Cell><Data>'
+    + CLEAN.replace(",,", '</Data></Cell><Cell ss:Index="5"><Data>')
+    .replace(",", "</Data></Cell><Cell><Data>")
+    .replace("\n", "</Data></Cell></Row><Row><Cell><Data>"),
     "xlsx": workbook(Notes=[["read me"]], Roster=[["Title"], [], *CELLS]),
     "xlsx, 7 shown as 007": workbook(
         lambda book: setattr(book["A"]["A2"], "number_format", "000"), A=[CELLS[0], [7, *ROWS[0][1:]], CELLS[2]]
