@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from contract_farming.analysis.history import fit_prices, fit_rainfall
+from contract_farming.analysis.fit_history import fit_prices, fit_rainfall
 from contract_farming.scenarios import InputError
 from contract_farming.scenarios.read_options import ReadOptions
 from contract_farming.scenarios.records import RecordOptions
