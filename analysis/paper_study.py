@@ -73,6 +73,7 @@ class Task:
 
     @property
     def number(self) -> int:
+        """What a worker that dies reports it by."""
         return self.replication
 
 
@@ -106,10 +107,9 @@ class Study:
 def carry_out(batches: Iterable[Batch], effort: Effort, workers: int, progress: Progress) -> Study:
     """Run the batches. A task that several of them share is run once."""
     tasks = list(dict.fromkeys(task for batch in batches for task in batch.tasks()))
-    player: Any = _Player(effort)
-    dealer: Any = _Dealer(tasks)
+    player, dealer = _Player(effort), _Dealer(tasks)
     workers, results = min(workers, len(tasks)), {}
-    outcomes: Any = play_in_processes(player, dealer, workers) if workers > 1 else play_here(player, dealer)
+    outcomes = play_in_processes(player, dealer, workers) if workers > 1 else play_here(player, dealer)
     progress(f"0 of {len(tasks):,} problems solved")
     with closing(outcomes):
         for outcome in outcomes:

@@ -24,7 +24,7 @@ from .paper_settings import (
     solve_by,
 )
 from .paper_study import Batch, Case, Effort, Measures, grid
-from .reasons import selection_logit
+from .plan_reasons import selection_logit
 
 MARKETS = {"demand_level": (HIGH_DEMAND, LOW_DEMAND), "coverage": (0.99, 0.95)}
 BASE_MARKET = {"demand_level": (HIGH_DEMAND,), "coverage": (0.95,)}
