@@ -33,8 +33,8 @@ def compare(
 
     Each gets manufacturer.time_limit, or 20 seconds. With --out it writes methods.csv.
     """
-    from ..analysis.comparison import checked_methods, compare_methods
-    from ..analysis.spreadsheets import write_csv
+    from ..analysis.plan_comparison import checked_methods, compare_methods
+    from ..analysis.plan_sheets import write_csv
     from ..simulator import make_plan
     from ..simulator.folders import refuse_to_overwrite, staged_folder
     from ..solvers.selection import METHODS

@@ -42,9 +42,9 @@ def explain(
 
     With --out it writes reasons.csv, a row for each, and logit.csv.
     """
-    from ..analysis.reasons import explain_farmers, farmer_positions, selection_logit
-    from ..analysis.risks import unfinished
-    from ..analysis.spreadsheets import write_csv
+    from ..analysis.plan_reasons import explain_farmers, farmer_positions, selection_logit
+    from ..analysis.plan_risks import unfinished
+    from ..analysis.plan_sheets import write_csv
     from ..simulator import InfeasibleError, make_plan
     from ..simulator.folders import refuse_to_overwrite, staged_folder
 

@@ -33,8 +33,8 @@ def frontier(
 
     With --out it writes frontier.csv and frontier.png.
     """
-    from ..analysis.frontier import checked_levels, frontier_figure, percent, trace_frontier
-    from ..analysis.spreadsheets import write_csv
+    from ..analysis.plan_frontier import checked_levels, frontier_figure, percent, trace_frontier
+    from ..analysis.plan_sheets import write_csv
     from ..scenarios.draft import parse_value
     from ..simulator import make_plan
     from ..simulator.folders import refuse_to_overwrite, staged_folder

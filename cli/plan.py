@@ -84,11 +84,11 @@ def plan(
 
 def _check_destinations(scenario: "Scenario", out: Path | None, export: Path | None, overwrite: bool) -> None:
     if out:
-        from ..analysis.handover import check_plan_folder
+        from ..analysis.plan_folder import check_plan_folder
 
         check_plan_folder(out, overwrite)
     if export:
-        from ..analysis.exports import check_export
+        from ..analysis.plan_exports import check_export
 
         check_export(scenario, export, overwrite)
 
@@ -97,7 +97,7 @@ def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -
     """The figures asked for, by their names in JSON. Ctrl-C gives up those that are left, but not the plan."""
     if not asked:
         return {}
-    from ..analysis.appraisal import information_values, true_gap
+    from ..analysis.plan_appraisal import information_values, true_gap
     from ..solvers import lagrangean_bound
 
     work = {
@@ -126,12 +126,12 @@ def _write(
 ) -> Iterator[str]:
     """Write what was asked for, and yield a sentence on each."""
     if out and made.feasible:
-        from ..analysis.handover import PAGE, WORKBOOK, save_plan
+        from ..analysis.plan_folder import PAGE, WORKBOOK, save_plan
 
         save_plan(made, out, overwrite=overwrite, extras=extras, progress=progress)
         yield f"Saved in {out}. Open {WORKBOOK} for the contract list, and {PAGE} for the summary."
     if export:
-        from ..analysis.exports import GRAPHML, export_plan
+        from ..analysis.plan_exports import GRAPHML, export_plan
 
         if made.feasible or export.suffix.lower() != GRAPHML:
             progress(f"Writing {export}")
@@ -140,8 +140,8 @@ def _write(
 
 
 def _export_season(run: str, season: int, export: Path | None, overwrite: bool, as_json: bool, *, alone: bool) -> None:
-    from ..analysis.exports import GRAPHML, check_export
-    from ..analysis.flows import write_graphml
+    from ..analysis.plan_exports import GRAPHML, check_export
+    from ..analysis.plan_flows import write_graphml
     from ..scenarios import InputError
     from ..simulator import load_run
 

@@ -27,7 +27,7 @@ def print_rows(rows: Iterable[dict[str, Any]], columns: Columns, text_columns: i
 
 
 def outcome_columns(currency: str) -> Columns:
-    """For the columns of ``analysis.frontier.OUTCOMES``."""
+    """For the columns of ``analysis.plan_frontier.OUTCOMES``."""
     return {
         "status": ("status", lambda status: status.replace("_", " ")),
         "farmers_selected": ("farmers", "{:,}".format),

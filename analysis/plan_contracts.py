@@ -8,11 +8,11 @@ import pandas as pd
 from ..agents.planning import Progress, quiet
 from ..scenarios.geography import size_classes
 from ..simulator import Plan
-from .flows import ExpectedFlows, expected_flows
-from .reasons import explain_farmers
+from .plan_flows import ExpectedFlows, expected_flows
+from .plan_reasons import explain_farmers
 
 MOST_RESERVES = 10_000
-_WHY = ["payment_per_t", "supply_cv", "distance_km", "flip_per_t", "reason"]
+_WHY = ["reason", "payment_per_t", "supply_cv", "nearest_plant_km", "flip_per_t", "decline_chance"]
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,14 @@ def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
         menu=pd.Categorical.from_codes(menu, pd.Index(_menu_names(len(price)))),
         expected_payment=forecast.payment(),
         decline_chance=declines,
+        nearest_plant_km=farmers["distance_km"],
         main_plant=pd.Categorical.from_codes(main_plant, pd.Index(plan.scenario.tables.plants["plant"])),
     )
 
     def listed(rows: np.ndarray) -> pd.DataFrame:
         table = farmers.iloc[rows].reset_index(drop=True)
         offered = _in_words(menu[rows], population.area_ha[rows], price, quantity_t_ha)
-        what = ["menu", "menu_offered", "expected_t", "expected_payment", "decline_chance", "main_plant"]
+        what = ["menu", "menu_offered", "expected_t", "expected_payment", "main_plant"]
         return table.assign(menu_offered=offered)[["farmer", "district", "area_ha", *what, *_WHY]]
 
     contracts, reserves = listed(np.flatnonzero(selected)), listed(_next_in_line(plan, farmers))

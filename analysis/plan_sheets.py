@@ -1,12 +1,11 @@
 """Large tables as CSV and as a formatted workbook. In both, text is never taken for a formula or a link."""
 
 import codecs
-import math
+import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,16 +13,15 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_range
 
 from ..agents.planning import Progress, quiet
 from ..scenarios.saving import FORMULA_STARTS
+from .plan_sheet_rows import pour
 
 SHEET_ROWS = 1_048_576
 """Excel's limit. A longer table goes on over further sheets."""
-_ROWS_AT_ONCE = 50_000
-_DECIMALS = 6
+_DECIMALS = 8
 _WIDEST = 75
 
 Style = Callable[..., Any]
@@ -74,29 +72,22 @@ def write_workbook(
     about: Mapping[str, Sequence[tuple[str, str]]],
     progress: Progress = quiet,
 ) -> None:
-    """The ``sheets``, and then one of labelled lines under the headings of ``about``. Rows stream to the disk."""
-    with TemporaryDirectory(dir=path.parent) as scratch:
-        book = Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+    """The ``sheets``, and then one of labelled lines under the headings of ``about``."""
+    layout, tables = io.BytesIO(), []
+    with Workbook(layout, {"in_memory": True}) as book:
         style: Style = cache(lambda **properties: book.add_format(properties))
-        try:
-            for sheet in sheets:
-                looks, room = [columns[str(name)] for name in sheet.table], SHEET_ROWS - 1 - sheet.with_total
-                for part, start in enumerate(range(0, max(len(sheet.table), 1), room), 1):
-                    page = book.add_worksheet(sheet.name if part == 1 else f"{sheet.name} {part}")
-                    rows = sheet.table.iloc[start : start + room]
-                    _write_headings(page, rows, looks, style)
-                    _write_rows(page, rows, looks, style, progress)
-                    if sheet.with_total and len(rows):
-                        _write_total(page, rows, looks, style)
-            _write_about(book.add_worksheet("About"), about, style)
-            progress("Compressing the workbook")
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
-        finally:
-            for page in book.worksheets():
-                if page.row_data_fh:
-                    page.row_data_fh.close()  # Windows cannot remove a scratch file that is open
+        for sheet in sheets:
+            looks, room = [columns[str(name)] for name in sheet.table], SHEET_ROWS - 1 - sheet.with_total
+            for part, start in enumerate(range(0, max(len(sheet.table), 1), room), 1):
+                page = book.add_worksheet(sheet.name if part == 1 else f"{sheet.name} {part}")
+                tables.append(rows := sheet.table.iloc[start : start + room].round(_DECIMALS))
+                _write_headings(page, rows, looks, style)
+                for position, look in enumerate(looks if len(rows) else ()):
+                    page.write_blank(len(rows), position, None, _cell_format(look, style))
+                if sheet.with_total and len(rows):
+                    _write_total(page, rows, looks, style)
+        _write_about(book.add_worksheet("About"), about, style)
+    pour(layout, tables, path, progress)
 
 
 def _write_headings(page: Any, table: pd.DataFrame, looks: list[Column], style: Style) -> None:
@@ -118,27 +109,6 @@ def _write_headings(page: Any, table: pd.DataFrame, looks: list[Column], style: 
     page.autofilter(0, 0, len(table), len(looks) - 1)
     page.repeat_rows(0)
     _fit_to_paper(page)
-
-
-def _write_rows(page: Any, table: pd.DataFrame, looks: list[Column], style: Style, progress: Progress) -> None:
-    def number(row: int, position: int, value: float, look: Any) -> None:
-        if math.isfinite(value):
-            page.write_number(row, position, value, look)
-
-    def text(row: int, position: int, value: str, look: Any) -> None:
-        if value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own XML
-            page.write_rich_string(row, position, value[:1], value[1:2], value[2:], look)
-        else:
-            page.write_string(row, position, value, look)
-
-    writers = [number if look.number_format else text for look in looks]
-    formats = [_cell_format(look, style) for look in looks]
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        progress(f"Writing the workbook's sheet {page.name}, row {start + 1:,} of {len(table):,}")
-        some = table.iloc[start : start + _ROWS_AT_ONCE].round(_DECIMALS)
-        for row, cells in enumerate(zip(*(values.tolist() for _, values in some.items()), strict=True), start + 1):
-            for position, cell in enumerate(cells):
-                writers[position](row, position, cell, formats[position])
 
 
 def _cell_format(look: Column, style: Style, **more: Any) -> Any:
@@ -171,7 +141,8 @@ def _write_about(page: Any, about: Mapping[str, Sequence[tuple[str, str]]], styl
             row += 1
             page.set_row(row, 15 * (len(text) // 115 + 1))
             page.write_string(row, 0, label, style(bold=True, valign="top"))
-            page.write_string(row, 1, text, style(num_format="General", text_wrap=True, valign="top"))
+            shown = text + " " * text.endswith("</r>")  # XlsxWriter would take <r>…</r> for its own XML
+            page.write_string(row, 1, shown, style(text_wrap=True, valign="top"))
         row += 2
 
 

@@ -15,13 +15,14 @@ from ..simulator import Plan
 from ..simulator.folders import MANIFEST, refuse_to_overwrite, staged_folder
 from ..simulator.manifest import PLAN
 from .colouring import ABSENT, by_kind
-from .contracts import ContractList, contract_list
-from .frontier import LEVELS, frontier_figure, percent, trace_frontier
 from .map_layout import lay_out
 from .maps import Supply, draw_map
+from .plan_contracts import ContractList, contract_list
+from .plan_exports import check_writable
+from .plan_frontier import LEVELS, frontier_figure, percent, trace_frontier
+from .plan_risks import Risk, plan_risks
+from .plan_sheets import Column, Sheet, write_csv, write_workbook
 from .reports import write_report
-from .risks import Risk, plan_risks
-from .spreadsheets import Column, Sheet, write_csv, write_workbook
 from .style import BLUE, new_figure
 
 CONTRACTS, WORKBOOK, PAGE = "contracts.csv", "contracts.xlsx", "summary.html"
@@ -31,6 +32,8 @@ _MOST_ROWS_ON_PAGE = 5
 _FIGURE_INCHES = (5.0, 5.0)
 _TERMS = [
     ("Expected", "A mean over weather and the farmer's unknown type, for one season. It allows for his declining."),
+    ("Cost a season", "Payments, fixed and signing costs, freight and buying in, less any salvage."),
+    ("Coverage", "The chance that the farmers' supply meets demand, so that nothing need be bought in."),
     ("Menu", "He picks one contract from it, or none. Multiply the quantities in Menus by his area."),
     ("Cost a tonne", "His expected payment, with any fixed and signing costs, over his expected tonnes."),
     ("Supply CV", "The standard deviation of his deliveries over their mean."),
@@ -39,7 +42,7 @@ _TERMS = [
         "How much more (or less) a tonne of his would have to cost before he was dropped (or chosen). An estimate, "
         "with his contract and supply, and all other prices, held fixed. Blank where no price would do it.",
     ),
-    ("Main plant", "The one that gets most of his crop. Plants totals the farmers by it, then gives the real flows."),
+    ("Main plant", "It gets most of his crop, and need not be the nearest. Plants totals by it, then gives the flows."),
     ("Reserves", "Farmers left out, starting with those nearest to being chosen."),
 ]
 
@@ -47,6 +50,7 @@ _TERMS = [
 def check_plan_folder(folder: Path, overwrite: bool) -> None:
     """Raise ``InputError`` unless a plan may be saved there. Even ``overwrite`` spares a run or the user's scenario."""
     refuse_to_overwrite(folder, overwrite)
+    check_writable(folder)
     if (folder / MANIFEST).exists():
         raise InputError(f"{folder}: holds other results, which a plan would damage. Choose another folder.")
     if (folder / SAVED_SCENARIO).exists() and not (folder / PLAN).exists():
@@ -63,6 +67,7 @@ def save_plan(
 ) -> None:
     """Write every file, or none. ``extras`` join the plan's summary in ``plan.json``."""
     check_plan_folder(folder := Path(folder), overwrite)
+    scenario = plan.scenario
     listed, summary = contract_list(plan, progress=progress), plan.summary()
     progress("Weighing the risks")
     risks = plan_risks(plan, listed)
@@ -80,12 +85,16 @@ def save_plan(
             Sheet("Menus", listed.menus),
         ]
         about = {
-            "Plan": [("Scenario", plan.scenario.name), *_headlines(summary), ("Proof", _proof(summary))],
+            "Plan": [
+                ("Scenario", f"{scenario.name}. {scenario.description}"),
+                *_headlines(summary),
+                ("Proof", _proof(summary)),
+            ],
             "Risks": [(risk.topic, risk.text) for risk in risks],
             "Terms": _TERMS,
         }
-        write_workbook(stage / WORKBOOK, sheets, _columns(plan.scenario.currency), about, progress)
-        save_scenario(plan.scenario, stage)
+        write_workbook(stage / WORKBOOK, sheets, _columns(scenario.currency), about, progress)
+        save_scenario(scenario, stage)
         content = json.loads(json.dumps(summary | (extras or {})), parse_constant=lambda _: None)  # NaN becomes null
         (stage / PLAN).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8", newline="\n")
 
@@ -107,7 +116,7 @@ def _columns(currency: str) -> dict[str, Column]:
         "main_plant": Column("Main plant"),
         "payment_per_t": Column(f"Cost a tonne {money}", cents),
         "supply_cv": Column("Supply CV", "0.0%"),
-        "distance_km": Column("Nearest plant (km)", whole),
+        "nearest_plant_km": Column("Nearest plant (km)", whole),
         "flip_per_t": Column(f"Price change that flips {per_t}", f"+{cents};-{cents};0.00"),
         "reason": Column("Why"),
         "farmers_available": Column("Farmers available", whole, adds_up=True),
@@ -136,12 +145,11 @@ def _headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _proof(summary: dict[str, Any]) -> str:
     required, gap, (low, high) = summary["coverage_required"], summary["gap"], summary["coverage_simulated_interval"]
-    target = "with no coverage required" if required is None else f"to cover demand in {percent(required)} of seasons"
-    bound = "no bound on its cost was proven" if gap is None else f"no such plan is over {100 * gap:.2g}% cheaper"
-    bound = "no such plan is cheaper" if gap == 0 else bound
+    target = "with no coverage required" if required is None else f"for {percent(required)} coverage of demand"
+    bound = "with no proof" if gap is None else f"and proven within {100 * gap:.2g}% of the cheapest plan on them"
     return (
-        f"Made on {summary['samples']:,} simulated seasons {target}; on those, {bound}. "
-        f"Checked on {summary['check_samples']:,} fresh ones, which put its coverage between {low:.1%} and {high:.1%}."
+        f"Made on {summary['samples']:,} simulated seasons {target}, {bound}. "
+        f"On {summary['check_samples']:,} fresh seasons, its coverage is {low:.1%} to {high:.1%} (95% interval)."
     )
 
 

@@ -12,7 +12,7 @@ from ..scenarios.streams import Streams
 from ..simulator import Plan
 from ..solvers import perfect_information, select
 from ..solvers.information import plan_on_means
-from .reasons import require_feasible
+from .plan_reasons import require_feasible
 from .statistics import CONFIDENCE, estimate
 
 _BATCH_GAP = 1e-4

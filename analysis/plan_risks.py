@@ -8,8 +8,8 @@ import numpy as np
 from ..scenarios.weather import true_weather
 from ..simulator import Plan
 from ..simulator.trial import try_out
-from .contracts import ContractList
-from .frontier import percent
+from .plan_contracts import ContractList
+from .plan_frontier import percent
 
 STRESS_CORRELATION = 0.75
 """The highest that the paper tries."""
@@ -61,8 +61,8 @@ def _shortfall(plan: Plan) -> Iterator[Risk]:
         text += f" The plan does not give the {percent(required or 0)} coverage required."
     yield Risk("Shortfall", text, overpromised)
     if (mean := trial.cost.mean()) > 0:
-        dear, dearest = np.quantile(trial.cost, [0.95, 1]) / mean - 1
-        text = f"One season in twenty costs at least {dear:+.0%} on the mean, and the dearest cost {dearest:+.0%}."
+        dear, dearest = np.quantile(trial.cost, [0.95, 1]) / mean
+        text = f"One season in twenty costs {dear:.0%} of the mean or more. The dearest cost {dearest:.0%} of it."
         yield Risk("Budget", text)
 
 
@@ -73,7 +73,7 @@ def _rain(plan: Plan) -> Iterator[Risk]:
     independent = weather.history is None and not weather.loadings.any() and scenario.tables.rain_correlation is None
     if not (independent and weather.rain_sd.any()):
         return
-    text = "It is taken as independent from farm to farm."
+    text = "Taken as independent between farms."
     if plan.result.status == "interrupted":
         yield Risk("Rain", text)
         return
@@ -82,7 +82,7 @@ def _rain(plan: Plan) -> Iterator[Risk]:
     )
     view = replace(plan.view, scenario=stressed)
     trial = try_out(replace(plan.decision, forecast=replace(forecast, view=view)))
-    text += f" With a correlation of {STRESS_CORRELATION} within regions, coverage would be {trial.covered.mean():.1%}."
+    text += f" If correlated {STRESS_CORRELATION} within regions, coverage is {trial.covered.mean():.1%}."
     yield Risk("Rain", text, trial.coverage_interval()[1] < (plan.problem.coverage or 0))
 
 
@@ -94,7 +94,7 @@ def _supply(plan: Plan, listed: ContractList) -> Iterator[Risk]:
     largest = districts.iloc[int(districts["supply_share"].to_numpy().argmax())]
     spare = 1 - plan.problem.demand_mean / supply_t
     text = f"{largest['district'][:60]} gives {largest['supply_share']:.0%} of the supply. "
-    text += f"Losing {spare:.0%} would use up the margin over mean demand." if spare > 0 else "There is none to spare."
+    text += f"The margin over mean demand is {spare:.0%} of it." if spare > 0 else "There is none to spare."
     yield Risk("Concentration", text)
     if (declining := contracts["decline_chance"].sum()) >= 0.5:
         text = f"About {declining:,.0f} of the {len(contracts):,} farmers will decline, and the plan allows for that."

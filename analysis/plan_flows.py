@@ -14,7 +14,7 @@ from ..scenarios.geography import coordinates
 from ..scenarios.population import make_population
 from ..simulator import Plan, Run
 from ..simulator.folders import staged_file
-from .reasons import require_feasible
+from .plan_reasons import require_feasible
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -104,7 +104,7 @@ def percent(level: float) -> str:
 
 def frontier_figure(frontier: pd.DataFrame, plan: Plan, size: tuple[float, float] = (7.0, 4.2)) -> "Figure":
     """Cost against coverage, as predicted and as found on fresh seasons, with the plan itself ringed."""
-    from matplotlib.ticker import MaxNLocator, PercentFormatter
+    from matplotlib.ticker import MaxNLocator
 
     from .style import BLUE, GREY, INK, ORANGE, RED, dress, new_figure
 
@@ -125,9 +125,9 @@ def frontier_figure(frontier: pd.DataFrame, plan: Plan, size: tuple[float, float
     for status, label, colour in (("infeasible", "out of reach", RED), ("no_plan_found", "no plan found", GREY)):
         if levels := frontier["coverage_required"][frontier["status"] == status].tolist():
             label = f"{label}: {percent(levels[0])}{' and up' * (len(levels) > 1)}"
-            axes.vlines(levels, 0, 1, colour, ":", label, transform=axes.get_xaxis_transform(), linewidth=1.2)
+            axes.vlines(levels, 0, 1, colour, ":", label=label, transform=axes.get_xaxis_transform(), linewidth=1.2)
     axes.set_xlim(right=min(axes.get_xlim()[1], 1.003))
-    axes.xaxis.set(major_locator=MaxNLocator(6, steps=[1, 2, 5, 10]), major_formatter=PercentFormatter(1))
+    axes.xaxis.set(major_locator=MaxNLocator(6, steps=[1, 2, 5, 10]), major_formatter=lambda x, _: percent(x))
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False, fontsize=8.5, loc="best", labelspacing=0.7)
     return figure

@@ -13,7 +13,7 @@ from ..scenarios.errors import suggest
 from ..simulator import Plan
 from ..solvers import select
 from ..solvers.selection import METHODS
-from .frontier import OUTCOMES, outcome
+from .plan_frontier import OUTCOMES, outcome
 
 SECONDS_EACH = 20.0
 

@@ -1,12 +1,12 @@
 """A plan's problem or flows, as a file for another program. The suffix names the format."""
 
-from os import PathLike
+import os
 from pathlib import Path
 
 from ..scenarios import InputError, Scenario
 from ..simulator import Plan
 from ..simulator.folders import staged_file
-from .flows import write_graphml
+from .plan_flows import write_graphml
 
 GRAPHML = ".graphml"
 _PROGRAMMES = (".lp", ".mps")
@@ -21,6 +21,7 @@ def check_export(scenario: Scenario, path: Path, overwrite: bool) -> None:
         raise InputError(f"{path}: is a folder, not a file. Choose another name.")
     if path.exists() and not overwrite:
         raise InputError(f"{path}: already exists. Choose another name, or pass --overwrite (overwrite=True).")
+    check_writable(path.parent)
     if suffix in _PROGRAMMES:
         from ..solvers.milp import MOST_FLOWS
 
@@ -34,7 +35,14 @@ def check_export(scenario: Scenario, path: Path, overwrite: bool) -> None:
             raise InputError(f"{path}: would hold {flows:,} flows, and the limit is {MOST_FLOWS:,}. Use {fewer}.")
 
 
-def export_plan(plan: Plan, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+def check_writable(folder: Path) -> None:
+    """Raise ``InputError`` if the folder could not be made or written in."""
+    nearest = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"{folder}: cannot be written: {nearest} is {'read-only' if nearest.is_dir() else 'a file'}.")
+
+
+def export_plan(plan: Plan, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Write the paper's MILP (30) as ``.lp`` or ``.mps``, feasible or not, or the expected flows as ``.graphml``."""
     check_export(plan.scenario, path := Path(path), overwrite)
     if path.suffix.lower() == GRAPHML:
