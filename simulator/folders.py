@@ -15,10 +15,18 @@ MANIFEST = "manifest.json"
 _PARTIAL = ".partial-"
 
 
+def check_writable(folder: Path) -> None:
+    """Raise ``InputError`` if the folder could not be made or written in."""
+    nearest = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"{folder}: cannot be written: {nearest} is {'read-only' if nearest.is_dir() else 'a file'}.")
+
+
 def refuse_to_overwrite(folder: Path, overwrite: bool) -> None:
     """Raise ``InputError`` unless results may be written in ``folder``. Call it before long work."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, not a folder. Choose another place for the results.")
+    check_writable(folder)
     if not overwrite and folder.is_dir() and any(not entry.name.startswith(_PARTIAL) for entry in folder.iterdir()):
         raise InputError(
             f"{folder}: is not empty. Choose another folder, or pass --overwrite (in Python, overwrite=True)."
@@ -33,10 +41,7 @@ def staged_folder(folder: Path, overwrite: bool = False, outdated: Collection[st
     """
     refuse_to_overwrite(folder, overwrite)
     stage = (folder if folder.is_dir() else folder.parent) / f"{_PARTIAL}{uuid.uuid4().hex[:8]}"
-    try:
-        stage.mkdir(parents=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
+    stage.mkdir(parents=True)
     try:
         yield stage
         refuse_to_overwrite(folder, overwrite)  # another program may have filled it meanwhile
