@@ -20,10 +20,10 @@ from ..simulator import Run
 from ..simulator.folders import staged_file
 from .chart_series import Chart, Series, charts_of
 from .colouring import Colouring
-from .digest import digest_of
+from .replay_digest import digest_of
 from .maps import Supply, draw_map
-from .narration import STAGES, amount, narrate
-from .stage_colours import STAGE_COLOURS, colourings
+from .replay_narration import STAGES, amount, narrate
+from .replay_colours import STAGE_COLOURS, colourings
 from .style import GREY, INK, dress, literal, new_figure, short_number
 
 FORMATS = ("png", "svg", "pdf")
@@ -97,7 +97,7 @@ def season_index(run: Run, season: int) -> int:
 def fixed_figure(width: float, height: float) -> Figure:
     """A figure whose axes stay where they are put, as a map's must."""
     figure = new_figure(width, height)
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     return figure
 
 
@@ -138,6 +138,7 @@ def draw_chart(axes: Axes, chart: Chart, x_label: str = "") -> None:
     spacing = {"borderpad": 0, "handlelength": 1.1, "handletextpad": 0.4, "columnspacing": 0.9, "labelspacing": 0.2}
     axes.legend(handles, labels, loc=(0, 1.03), ncols=columns, frameon=False, fontsize=7.5, labelcolor=GREY, **spacing)
     dress(axes, x_label=x_label)
+    axes.yaxis.set_label_coords(0, 0)  # it has no label, so spare the measuring of the ticks
     title, rows = literal(f"{chart.title} ({chart.unit})"), -(-len(labels) // columns)
     axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, y=1, pad=10 + 10 * rows)
     axes.autoscale_view()

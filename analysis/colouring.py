@@ -36,7 +36,7 @@ class Colouring:
 def ramp(name: str, steps: int) -> list[str]:
     """Colours from light to dark, leaving out those of the colour map that are too pale to see on land."""
     shades = np.linspace(0.06 if name == "viridis_r" else 0.33, 1, steps) if steps > 1 else [0.7]
-    return [to_hex(colormaps[name](shade)) for shade in shades]
+    return [to_hex(tuple(colour)) for colour in colormaps[name](np.asarray(shades))]
 
 
 def by_kind(title: str, classes: np.ndarray, swatches: Mapping[str, str]) -> Colouring:

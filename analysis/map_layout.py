@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from ..scenarios import Scenario
 from ..scenarios.freight import place_freight
 from ..scenarios.geography import coordinates
-from .coastline import Projection
+from .map_coastline import Projection
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FARMLAND = 0.105

@@ -11,7 +11,7 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
 from ..scenarios import Scenario
-from .coastline import CREDIT
+from .map_coastline import CREDIT
 from .colouring import SMALL, Colouring
 from .map_layout import Layout, lay_out
 from .style import BLUE, GREY, INK, RED, literal

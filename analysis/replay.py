@@ -10,11 +10,11 @@ from typing import Any
 from ..simulator import Run
 from ..simulator.folders import staged_file
 from ..simulator.outputs import STATUSES
-from .coastline import CREDIT
+from .map_coastline import CREDIT
 from .colouring import SMALL
-from .narration import STAGES
+from .replay_narration import STAGES
 from .replay_data import describe_run
-from .stage_colours import STAGE_COLOURS
+from .replay_colours import STAGE_COLOURS
 
 _PAGE = Path(__file__).parent / "page"
 _SLOTS = re.compile(

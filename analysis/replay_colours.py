@@ -9,7 +9,7 @@ from ..scenarios.geography import M3_PER_HA_PER_MM
 from ..simulator import Run
 from ..simulator.outputs import STATUSES
 from .colouring import ABSENT, GONE, Colouring, by_amount, by_kind, by_rank
-from .digest import digest_of
+from .replay_digest import digest_of
 from .style import BLUE, ORANGE, PINK, RED
 
 STAGE_COLOURS = {

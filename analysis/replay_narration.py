@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..simulator import Run
-from .digest import digest_of
+from .replay_digest import digest_of
 
 STAGES = {
     "offers": "Offers",
