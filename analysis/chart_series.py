@@ -8,8 +8,8 @@ import numpy as np
 
 from ..simulator import Run
 from .colouring import RANK_SHADES, ramp
-from .replay_digest import digest_of
 from .replay_colours import menu_size
+from .replay_digest import digest_of
 from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
 
 _PALE_BLUE = "#cfe4f2"

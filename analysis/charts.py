@@ -20,10 +20,10 @@ from ..simulator import Run
 from ..simulator.folders import staged_file
 from .chart_series import Chart, Series, charts_of
 from .colouring import Colouring
-from .replay_digest import digest_of
 from .maps import Supply, draw_map
-from .replay_narration import STAGES, amount, narrate
 from .replay_colours import STAGE_COLOURS, colourings
+from .replay_digest import digest_of
+from .replay_narration import STAGES, amount, narrate
 from .style import GREY, INK, dress, literal, new_figure, short_number
 
 FORMATS = ("png", "svg", "pdf")

@@ -11,8 +11,8 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
 from ..scenarios import Scenario
-from .map_coastline import CREDIT
 from .colouring import SMALL, Colouring
+from .map_coastline import CREDIT
 from .map_layout import Layout, lay_out
 from .style import BLUE, GREY, INK, RED, literal
 

@@ -10,11 +10,11 @@ from typing import Any
 from ..simulator import Run
 from ..simulator.folders import staged_file
 from ..simulator.outputs import STATUSES
-from .map_coastline import CREDIT
 from .colouring import SMALL
-from .replay_narration import STAGES
-from .replay_data import describe_run
+from .map_coastline import CREDIT
 from .replay_colours import STAGE_COLOURS
+from .replay_data import describe_run
+from .replay_narration import STAGES
 
 _PAGE = Path(__file__).parent / "page"
 _SLOTS = re.compile(

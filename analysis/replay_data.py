@@ -9,11 +9,11 @@ import pandas as pd
 from ..simulator import Run
 from .chart_series import Chart, charts_of
 from .colouring import Colouring
-from .replay_digest import digest_of
 from .map_layout import Layout
 from .maps import plant_label
-from .replay_narration import circumstances, narrate
 from .replay_colours import colourings
+from .replay_digest import digest_of
+from .replay_narration import circumstances, narrate
 
 _FIGURES = ("farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered")
 _FARMER_FACTS = ("area_ha", "alpha", "min_profit_per_ha", "risk_tolerance", "max_profit_sd_per_ha")

@@ -15,8 +15,8 @@ from ..simulator import Run
 from ..simulator.folders import staged_file
 from .chart_series import charts_of
 from .charts import allowing_any_script, draw_chart, draw_season, fixed_figure, season_index, write_heading
-from .replay_narration import STAGES, circumstances, narrate
 from .replay_colours import STAGE_COLOURS, colourings
+from .replay_narration import STAGES, circumstances, narrate
 from .style import ORANGE
 
 DEFAULT_SEASONS, MOST_SEASONS = 12, 50

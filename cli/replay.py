@@ -42,9 +42,9 @@ def replay(
     """
     with showing_progress() as progress:
         progress("Reading the run")
-        from ..analysis.replay_gif import write_gif
         from ..analysis.charts import save_figures, season_index
         from ..analysis.replay import write_replay
+        from ..analysis.replay_gif import write_gif
         from ..simulator import load_run
         from ..simulator.playing import REPLAY
 

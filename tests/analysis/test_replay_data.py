@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from contract_farming.analysis import replay_digest as digest
+from contract_farming.analysis.colouring import by_amount
+from contract_farming.analysis.replay import write_replay
+from contract_farming.analysis.replay_colours import colourings
+from contract_farming.analysis.replay_narration import amount, circumstances, narrate
+from contract_farming.simulator import load_run, simulate
+from support.replays import SCENARIOS, data_in, played
+
+
+def test_the_villages_sentences_match_its_arithmetic():
+    # Two of four farmers cover 50 t. All pump 1,000 m³ and grow 38 t. 60 t cost 100 $/t, and 50 t travel at 10 $/t.
+    assert narrate(played("village"))[0] == [
+        "The manufacturer offers a menu of contracts to 2 of 4 farmers.",
+        "2 farmers sign for 60 t and none declines.",
+        "Rain averages 500 mm.",
+        "4 farmers pump 4,000 m³ of well water.",
+        "The harvest is 152 t, or 19 t a hectare, enough for every contract.",
+        "Farmers sell 92 t on the spot market at a mean of $60.00 a tonne.",
+        "Deliveries of 60 t cover the 50 t demanded, with 10 t to spare, at a total cost of $6,500.",
+    ]
+
+
+def test_sentences_tell_of_exits_refusals_and_shortfalls():
+    first, second, _ = narrate(played("all exit"))
+    assert first[5].endswith("; 4 farmers run out of savings.")
+    assert second[0] == "No farmer is left to make an offer to."
+    assert second[6].endswith("so the manufacturer buys 50 t at emergency prices, for $25,000.")
+    assert narrate(played("all decline"))[0][1] == "Nobody signs: 1 farmer declines."
+
+
+def test_events_and_infeasible_plans_are_noted():
+    assert circumstances(played("all exit"))[:2] == [[], ["No feasible plan"]]
+    assert circumstances(played("hard times"))[2][:2] == ["Drought (everywhere)", "Price spike (everywhere)"]
+
+
+@pytest.mark.parametrize(
+    ("value", "currency", "text"), [(-1234.4, "$", "-$1,234"), (61.5, "KES", "61.50 KES"), (0.01234, "€", "€0.0123")]
+)
+def test_money_keeps_its_sign_currency_and_small_digits(value, currency, text):
+    assert amount(value, currency) == text
+
+
+def test_totals_stay_exact_when_a_saved_run_is_sampled_and_read_in_odd_parts(tmp_path, monkeypatch):
+    monkeypatch.setattr(digest, "_ROWS_AT_ONCE", 97)
+    monkeypatch.setattr(digest, "MOST_FARMERS", 100)
+    monkeypatch.setattr(digest, "SAMPLED_FARMERS", 30)
+    simulate(SCENARIOS["hard times"](), tmp_path / "run")
+    run = load_run(tmp_path / "run")
+    found = digest.digest_of(run)
+    assert not {"farmer_seasons", "shipments", "offers"} & set(vars(run)), "a long table was loaded whole"
+
+    signed = run.farmer_seasons.query("contract > 0")
+    counts = pd.crosstab(signed["season"], signed["contract"]).reindex(columns=range(1, 12), fill_value=0)
+    assert found.signatures.tolist() == counts.to_numpy().tolist()
+    received = found.flows.groupby(["season", "plant"])["tonnes"].sum()
+    assert received.tolist() == pytest.approx(run.plant_seasons.query("received_t > 0")["received_t"].tolist())
+    assert found.flows.groupby("season")["freight"].sum().tolist() == pytest.approx(
+        run.seasons["freight_cost"].tolist()
+    )
+    profit = run.farmer_seasons.pivot(index="season", columns="farmer", values="profit")
+    assert np.array_equal(found.history["profit"], profit[found.farmers["farmer"]])
+    quota = run.farmers["district"].value_counts() * 30 / 120
+    assert found.farmers["district"].value_counts().sub(quota, fill_value=0).abs().max() <= 1
+
+
+def test_a_run_in_memory_and_the_same_run_saved_make_one_page(tmp_path):
+    simulate(SCENARIOS["hostile"](), tmp_path / "run")
+    write_replay(load_run(tmp_path / "run"), tmp_path / "saved.html")
+    write_replay(played("hostile"), tmp_path / "memory.html")
+    assert data_in(tmp_path / "saved.html") == data_in(tmp_path / "memory.html")
+
+
+def test_a_farmer_named_emergency_is_a_supplier_like_any_other():
+    assert digest.digest_of(played("hostile")).flows["tonnes"].tolist() == pytest.approx([100] * 3)
+
+
+def test_farmers_colours_agree_with_the_table():
+    run = played("hard times")
+    table, known = run.farmer_seasons, colourings(run)
+    labels = np.array([*range(1, 12), *known["contract"].swatches])[known["contract"].classes.ravel()]
+    status = table["status"].replace({"not selected": "not offered"})
+    assert labels.tolist() == status.where(table["contract"] == 0, table["contract"].astype(str)).tolist()
+    labels = np.array(list(known["delivery"].swatches))[known["delivery"].classes.ravel()]
+    assert (labels == "side-sold").tolist() == (table["diverted_t"] > 0).tolist()
+    assert {"banned", "side-sold"} <= {*status, *labels}
+
+
+@given(st.lists(st.integers(-(10**6), 10**6), min_size=1, max_size=30), st.sampled_from([1e-3, 1, 1e3]))
+def test_a_value_has_the_colour_between_its_legends_ticks(whole, scale):
+    values = np.array(whole) * scale
+    colouring = by_amount("", values)
+    for position, label in colouring.ticks:
+        tick = float(label.replace(",", "").replace("k", "e3").replace("M", "e6").replace("bn", "e9"))
+        clear = np.abs(values - tick) > 1e-3 * abs(tick) + 1e-9
+        above = colouring.classes >= round(position * len(colouring.ramp))
+        assert np.array_equal(above[clear], (values > tick)[clear])

@@ -1,0 +1,71 @@
+"""Runs worth replaying, each played once, and readers of what a page holds and shows."""
+
+import json
+import re
+from functools import cache
+
+import pytest
+
+from contract_farming.simulator import simulate
+from support.worlds import small, village
+
+HOSTILE = "</script><b>x"
+
+
+def district(name, latitude=None, longitude=None):
+    place = {} if latitude is None else {"latitude": latitude, "longitude": longitude}
+    return {"district": name, "region": "R", "rain_mean_mm": 500, "rain_sd_mm": 0, "ideal_water_mm": 600} | place
+
+
+def _hostile():
+    names = [HOSTILE, "<!--<script>", "emergency", "Zoë $a_{$ & 农 #1"]
+    return village(
+        {
+            "name": "</title><b>x",
+            "description": "<img src=x>",
+            "currency": "<b>$$",
+            "tables.districts": [district("<b>d $^$")],
+            "tables.plants": [{"plant": "<b>p $^$", "demand_t": 100}],
+            "tables.farmers": [{"farmer": name, "district": "<b>d $^$", "area_ha": 2} for name in names],
+            "tables.freight": [{"source": "<b>d $^$", "plant": "<b>p $^$", "cost_per_t": 10}],
+        }
+    )
+
+
+_DROUGHT = {"kind": "drought", "season": 3, "size": 0.9}
+_WORKS = [{"plant": f"Works {n}", "latitude": 14 + 0.7 * n, "longitude": 75 + 7 * n % 10} for n in range(20)]
+SCENARIOS = {
+    "village": village,
+    "hostile": _hostile,
+    "hard times": lambda: small(
+        {"population.farmers": 120, "manufacturer.learning": True, "side_selling.enabled": True, "seasons": 5}
+        | {"side_selling.detection": 0.3, "events": [_DROUGHT, {"kind": "price-spike", "season": 3, "size": 1.5}]}
+    ),
+    "all exit": lambda: village({"exit": {"enabled": True, "living_cost_per_ha": 1e4}}),
+    "nobody selected": lambda: village({"manufacturer.coverage": None, "emergency.price": 1}),
+    "all decline": lambda: village(
+        {"farmers.risk_rule": "probability", "farmers.min_profit_per_ha": 1e4, "manufacturer.coverage": None}
+        | {"manufacturer.keep": ["a"], "manufacturer.exclude": ["b", "c", "d"]}
+    ),
+    "one season": lambda: village({"seasons": 1}),
+    "long": lambda: village({"seasons": 101}),
+    "20 plants": lambda: small({"tables.plants": _WORKS, "seasons": 2, "manufacturer.coverage": None}),
+}
+
+
+@cache
+def played(name):
+    return simulate(SCENARIOS[name]())
+
+
+def data_in(path):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', path.read_text("utf-8"), re.S)[1])
+
+
+def number(text):
+    return float(re.sub(r"[^\d.-]", "", text))
+
+
+def as_shown(value):
+    """Equal but for the rounding of a whole number, or of a smaller one to three digits."""
+    return pytest.approx(value, abs=0.5) if abs(value) >= 100 else pytest.approx(value, rel=5e-3, abs=1e-6)
