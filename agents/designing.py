@@ -43,6 +43,11 @@ class DesignedMenus:
     """The share of today's profit that each type keeps, if the minimum was set that way."""
 
     @property
+    def is_relaxed(self) -> bool:
+        """Whether the share was left open, and had to be lowered."""
+        return self.min_profit_share not in (self.view.scenario.design.min_profit_share, _SHARES[0])
+
+    @property
     def served(self) -> np.ndarray:
         """The kinds (kinds,) whose every type earns his minimum and takes the contract meant for him."""
         return self.problem.served(self.design.grid, self.design.chains)

@@ -59,7 +59,7 @@ def figure_1_curves() -> tuple[np.ndarray, np.ndarray]:
 def figure_1() -> Figure:
     """Expected profit against the contract's quantity in District 1, with the minimum profits and our menu."""
     (quantity_t, profits), menu = figure_1_curves(), design_menu(district_scenario(1))
-    district, *minimums = minimum_profits().loc[1]
+    district, minimums = minimum_profits().at[1, "district"], minimum_profits().filter(like="type_").to_numpy()[0]
     figure = new_figure(7.5, 4.8)
     axes = dress(figure.subplots(), f"Figure 1: expected profit in {district}", "Contract quantity, t", "Profit, $")
     for type_, (curve, minimum, colour) in enumerate(zip(profits, minimums, PALETTE, strict=False)):

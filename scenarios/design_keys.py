@@ -38,6 +38,3 @@ class DesignKeys(Section):
     price_factors: list[Annotated[float, Field(gt=0, le=10)]] = key(
         [0.6, 0.7, 0.8, 0.9, 1.0, 1.1], "factor", "Multiples of `menu.price_level` to try.", max_length=_MOST_FACTORS
     )
-    income: Literal["all-farmers", "contracted-farmers"] = key(
-        "all-farmers", "", "Whose mean expected profit must rise for a menu to be win-win."
-    )

@@ -82,10 +82,10 @@ def _why_unserved(problem: MenuProblem, nearest: Design, kind: int) -> Obstacle:
     minimum, best = problem.min_profit[kind], nearest.grid.profit[kind].max(axis=1)
     profits = problem.profits(nearest.grid, nearest.chains)[kind]
     own = np.diagonal(profits)
-    for cause, profit in (("alone", best), ("shared", own)):
-        if (profit < problem.least_profit[kind]).any():
-            type_ = int((minimum - profit).argmax())
-            return Obstacle("individual-rationality", cause, kind, type_, float(profit[type_]), float(minimum[type_]))
+    if (own < problem.least_profit[kind]).any():
+        cause, profit = ("alone", best) if (best < problem.least_profit[kind]).any() else ("shared", own)
+        type_ = int((minimum - profit).argmax())
+        return Obstacle("individual-rationality", cause, kind, type_, float(profit[type_]), float(minimum[type_]))
     chain = nearest.chains[problem.menu[kind]]
     envy = np.where(chain[:, None] != chain, profits - own[:, None], -np.inf)
     type_, other = map(int, np.unravel_index(envy.argmax(), envy.shape))

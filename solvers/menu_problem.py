@@ -83,6 +83,10 @@ class MenuProblem:
         """``min_profit``, less rounding error."""
         return self.min_profit - ROUNDING * np.abs(self.min_profit)
 
+    def even_quantities(self, count: int) -> np.ndarray:
+        """Equal steps over each menu's range, (menus, count)."""
+        return np.linspace(self.quantity_range[:, 0], self.quantity_range[:, 1], count, axis=1)
+
     def spare_t(self, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """By how much a total supply with these moments exceeds what (23)-(25) ask."""
         return mean - self.demand_mean - self.safety_factor * np.sqrt(self.demand_sd**2 + variance)

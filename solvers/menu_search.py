@@ -4,7 +4,7 @@
 2. Start from the Lagrangean relaxation of coverage.
 3. Alternate between menus and farmers, as in section 5.
 4. Alternation stops where coverage binds. Where one farmer matters, add, drop or swap one and design again.
-5. Refine the grid around the contracts found.
+5. Refine the grid around the contracts of the best design, and of its closest rivals.
 
 The answer is checked, but not proven best.
 """
@@ -15,53 +15,18 @@ from itertools import islice, product
 
 import numpy as np
 
+from .menu_grids import even_step, first_grid, zoom
 from .menu_pricing import Pricing
 from .menu_problem import Design, Grid, MenuProblem
 from .menu_steps import MenuStep, Tangent, best_farmers
 
-_SCAN_POINTS, _GRID_POINTS, _PEAK_POINTS = 40, 120, 8
-_ZOOM = np.arange(-8, 9) / 4
-"""New contracts around an old one, in steps of the old grid."""
-_ZOOMS = 4
+_ZOOMS, _EXTRA_ZOOMS, _WORTH_AN_EXTRA_ZOOM = 4, 4, 2e-4
 _ALTERNATIONS = 8
 _GAIN = 1e-6
 _TWINS, _TWINS_COST = 0.01, 5e-5
-_TRIALS_FOR_ALL_MENUS, _RIVALS_FOR_ALL_MENUS, _MOST_FARMERS_MOVED_SINGLY = 400, 4, 200
-_CLOSE_COST, _CLOSE_SUPPLY = 0.002, 0.015
+_TRIALS_FOR_ALL_MENUS, _RIVALS_FOR_ALL_MENUS, _MOST_FARMERS_MOVED_SINGLY = 400, 3, 200
+_CLOSE_COST, _CLOSE_SUPPLY = 0.005, 0.015
 """About the most that a finer grid can gain."""
-
-
-def first_grid(problem: MenuProblem) -> Grid:
-    """Even steps over the quantities where some type meets (27), the landmarks, and the types' favourite quantities."""
-    low, high = problem.quantity_range.T
-    scan = problem.tabulate(np.linspace(low, high, _SCAN_POINTS, axis=1))
-    useful = (scan.profit >= problem.least_profit[..., None]) | (scan.profit == scan.profit.max(axis=2, keepdims=True))
-    ends = np.empty((len(low), 2))
-    for menu, kinds in enumerate(problem.members):
-        points = np.flatnonzero(useful[kinds].any(axis=(0, 1)))
-        ends[menu] = scan.quantity[menu, [max(points[0] - 1, 0), min(points[-1] + 1, _SCAN_POINTS - 1)]]
-    even = np.linspace(ends[:, 0], ends[:, 1], _GRID_POINTS, axis=1)
-    return _tabulate(problem, np.hstack([even, problem.landmarks, _peaks(problem, scan)]))
-
-
-def _peaks(problem: MenuProblem, grid: Grid) -> np.ndarray:
-    """Each type's best quantity in each menu's largest kind, (menus, types). A high minimum is met only near it."""
-    area = problem.by_kind(problem.area_ha, ~problem.exclude)
-    largest = np.array([kinds[area[kinds].argmax()] for kinds in problem.members])
-    step = np.diff(problem.quantity_range) / (_SCAN_POINTS - 1)
-    for _ in range(4):
-        peaks = np.take_along_axis(grid.quantity, grid.profit[largest].argmax(axis=2), axis=1)
-        grid = _tabulate(problem, _around(peaks, step, np.linspace(-1, 1, _PEAK_POINTS - 1)))
-        step = step * 2 / (_PEAK_POINTS - 2)
-    return np.take_along_axis(grid.quantity, grid.profit[largest].argmax(axis=2), axis=1)
-
-
-def _around(quantity: np.ndarray, step: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    return (quantity[:, :, None] + step[:, :, None] * offsets).reshape(len(quantity), -1)
-
-
-def _tabulate(problem: MenuProblem, quantity: np.ndarray) -> Grid:
-    return problem.tabulate(np.sort(np.clip(quantity, *np.hsplit(problem.quantity_range, 2)), axis=1))
 
 
 def is_feasible(problem: MenuProblem) -> bool:
@@ -82,7 +47,8 @@ def design_menus(problem: MenuProblem, progress: Callable[[str], None] = lambda 
     progress("Designing menus: searching the grid")
     starts, tonne_value = pricing.starts(safest)
     best = min((_alternate(problem, start, tonne_value) for start in starts[:2]), key=lambda design: design.cost)
-    best, *rivals = _move_farmers(problem, best, tonne_value)
+    best, tried = _move_farmers(problem, best, tonne_value)
+    rivals = _rivals(problem, best, tried, tonne_value)
     progress("Designing menus: refining the contracts")
     best = _refine(problem, pricing.fill_idle(best), tonne_value)
     for rival in rivals:
@@ -121,19 +87,17 @@ def _alternate(problem: MenuProblem, design: Design, tonne_value: float) -> Desi
 
 
 def _refine(problem: MenuProblem, design: Design, tonne_value: float) -> Design:
-    step = np.ptp(design.grid.quantity, axis=1, keepdims=True) / _GRID_POINTS
+    """Zoom in. While that gains much, the design is still travelling along a ridge, so the step stays as it is."""
+    step, extra = even_step(design.grid), _EXTRA_ZOOMS
     for _ in range(_ZOOMS):
-        design = _alternate(problem, _zoom(problem, design, step), tonne_value)
-        step = step * (_ZOOM[1] - _ZOOM[0])
+        while True:
+            start, finer_step = zoom(problem, design, step)
+            design = _alternate(problem, start, tonne_value)
+            if not extra or design.cost >= start.cost * (1 - _WORTH_AN_EXTRA_ZOOM):
+                break
+            extra -= 1
+        step = finer_step
     return design
-
-
-def _zoom(problem: MenuProblem, design: Design, step: np.ndarray) -> Design:
-    """The same design on a finer grid around its contracts."""
-    quantity = design.quantity
-    grid = _tabulate(problem, _around(quantity, step, _ZOOM))
-    chains = np.array([np.searchsorted(row, own) for row, own in zip(grid.quantity, quantity, strict=True)])
-    return Design.of(problem, grid, chains, design.selected)
 
 
 def _merge_twins(problem: MenuProblem, design: Design) -> Design:
@@ -151,8 +115,8 @@ def _merge_twins(problem: MenuProblem, design: Design) -> Design:
     return design
 
 
-def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> list[Design]:
-    """Design afresh for other selections while one is cheaper and the trials last. Returns the best, then its rivals."""
+def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> tuple[Design, list[Design]]:
+    """Design afresh for other selections while one is cheaper and the trials last. Returns the best, and the rest."""
     trials = _TRIALS_FOR_ALL_MENUS // len(problem.members) if design.selected.sum() <= _MOST_FARMERS_MOVED_SINGLY else 0
     tried: dict[bytes, Design] = {}
     while trials > 0:
@@ -166,8 +130,15 @@ def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> l
             break
         design = _alternate(problem, best, tonne_value)
     tried.pop(design.selected.tobytes(), None)
-    rivals = sorted(tried.values(), key=lambda rival: rival.cost)
-    return [design, *rivals[: _RIVALS_FOR_ALL_MENUS // len(problem.members)]]
+    return design, list(tried.values())
+
+
+def _rivals(problem: MenuProblem, best: Design, tried: list[Design], tonne_value: float) -> list[Design]:
+    """Designs that a finer grid might put ahead: other poolings, other farmers, and near misses of coverage."""
+    count = _RIVALS_FOR_ALL_MENUS // len(problem.members)
+    poolings = list(MenuStep(problem, best, tonne_value).other_poolings()) if count else []
+    families = poolings, [rival for rival in tried if rival.feasible], [rival for rival in tried if not rival.feasible]
+    return [rival for family in families for rival in sorted(family, key=lambda rival: rival.cost)[:count]]
 
 
 def _other_selections(problem: MenuProblem, design: Design, tonne_value: float) -> Iterator[np.ndarray]:

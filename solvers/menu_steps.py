@@ -4,7 +4,8 @@ Coverage ties the menus together. To steer the search it is replaced by its tang
 *safe supply*: mean supply less a penalty on variance. Whatever the search finds is judged on the true constraint.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .selection import select
 
 _SELECTION_GAP = 2e-4
 _IDLE_WEIGHT = 1e-3
+_FEW_MENUS, _OPTIONS_FOR_ALL_MENUS, _FEWEST_OPTIONS = 3, 1200, 100
 _LEVELS_FOR_ALL_KINDS, _FEWEST_LEVELS, _MOST_LEVELS = 1500, 4, 32
 
 
@@ -35,7 +37,7 @@ class Tangent:
         per_ha = problem.kind_moments(design.grid, design.chains)
         variance = problem.by_kind(problem.area_ha**2, design.selected) @ per_ha.variance
         sd = max(np.sqrt(problem.demand_sd**2 + variance), 1e-3 * problem.demand_mean, 1e-9)
-        return cls(tonne_value, problem.safety_factor / (2 * sd), per_ha.mean)
+        return cls(tonne_value, problem.safety_factor / (2 * float(sd)), per_ha.mean)
 
     def safe_t(self, moments: Moments) -> np.ndarray:
         """Safe supply."""
@@ -139,7 +141,7 @@ class MenuStep:
         """The cheapest that cover demand, or else the nearest; None if none serve these farmers. Idle menus stay."""
         problem, held = self._problem, Holdings.of(self._problem, selected)
         menus = [menu for menu, kinds in enumerate(problem.members) if held.area[kinds].any()]
-        most = max(1200 // max(len(menus), 1), 100)
+        most = max(_OPTIONS_FOR_ALL_MENUS // max(len(menus), 1), _FEWEST_OPTIONS)
         totals, picks = np.zeros((3, 1)), np.zeros((1, 0, len(problem.probability)), np.int64)
         for menu in menus:  # a knapsack with one item from each menu
             chains, options = self._options_of(menu, held)
@@ -150,7 +152,7 @@ class MenuStep:
             if menu == menus[-1]:
                 spare_t = problem.spare_t(*totals[1:])
                 rank = np.where(spare_t >= 0, totals[0], np.inf) if spare_t.max() >= 0 else -spare_t
-                kept = rank.argmin(keepdims=True)
+                kept = np.array([rank.argmin()])
             else:
                 kept = self._frontier(totals, most)
             earlier, latest = np.divmod(kept, len(own))
@@ -159,12 +161,31 @@ class MenuStep:
         chains[menus] = picks[0]
         return Design.of(problem, self._design.grid, chains, selected)
 
+    def other_poolings(self) -> Iterator[Design]:
+        """The design with one menu changed: the cheapest that covers demand, for each other way to pool the types."""
+        problem, design = self._problem, self._design
+        held, farms = Holdings.of(problem, design.selected), problem.farmer_moments(design.grid, design.chains)
+        offered = problem.menu[problem.kind]
+        for menu in np.unique(offered[design.selected]).tolist():
+            chains, (payment, mean, variance) = self._options_of(menu, held)
+            rest = design.selected & (offered != menu)
+            covers = problem.spare_t(mean + farms.mean[rest].sum(), variance + farms.variance[rest].sum()) >= 0
+            chains = np.vstack([design.chains[menu], chains[covers][np.argsort(payment[covers], kind="stable")]])
+            for row in np.unique(np.diff(chains) > 0, axis=0, return_index=True)[1] if chains.shape[1] > 1 else ():
+                if row:
+                    changed = design.chains.copy()
+                    changed[menu] = chains[row]
+                    yield Design.of(problem, design.grid, changed, design.selected)
+
     def _options_of(self, menu: int, held: Holdings) -> tuple[np.ndarray, np.ndarray]:
         """Chains for the menu, and their total payment, mean and variance (3, chains)."""
         problem, grid, kinds = self._problem, self._design.grid, self._problem.members[menu]
         key = menu, np.concatenate([held.area[kinds], held.area_square[kinds], held.fixed_cost[kinds]]).tobytes()
         if key not in self._options:
-            chains, _ = search_menu(problem, grid, menu, held, self._tangent)
+            tangents = [self._tangent]
+            if len(problem.members) <= _FEW_MENUS:  # whole farmers may then leave coverage slack, and a tonne worthless
+                tangents.append(replace(self._tangent, tonne_value=0.0))
+            chains = np.vstack([search_menu(problem, grid, menu, held, tangent)[0] for tangent in tangents])
             if self._served[kinds][held.area[kinds] > 0].all():
                 chains = np.vstack([self._design.chains[menu], chains])
             totals = held.totals(kinds, problem.moments(grid, menu, chains))

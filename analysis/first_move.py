@@ -1,0 +1,191 @@
+"""The manufacturer's real first move: slope and price level, judged on farmers' own choices and her full cost.
+
+Every menu meets the same planning samples. One that looks better for both sides is tried again on fresh seasons.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..agents.planning import Decision, Knowledge, Progress, decide
+from ..agents.responses import best_responses
+from ..agents.view import PublicView
+from ..scenarios import InputError, load_scenario
+from ..scenarios.menus import Menus, posted_menus
+from ..scenarios.outlook import outlook
+from ..scenarios.weather import true_weather
+from ..simulator.trial import try_out
+from .statistics import Estimate, paired_difference
+
+WHOSE = ("all", "contracted")
+"""Two ways to count farmers' income. The paper counts the contracted, and so overlooks those who lose a contract."""
+_BALANCING_STEPS, _DESCENTS = 2, 3
+_NOTICEABLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """Menus in the full model. Incomes are expected profits a season, as the farmers themselves reckon them."""
+
+    slope: float
+    price_level: float
+    feasible: bool
+    cost: float
+    lower_bound: float
+    selected: np.ndarray
+    """(farmers,)"""
+    incomes: np.ndarray
+    """(farmers,): on his own choice of contract if he is selected, and otherwise without one."""
+    fresh_saving: Estimate | None = None
+    """Against today's menus on the same fresh seasons, if it was tried on them."""
+    win_win: tuple[str, ...] = ()
+    """Those of ``WHOSE`` who gain along with her, both as planned and on fresh seasons."""
+
+    def income(self, whose: str) -> float:
+        """The mean over one of ``WHOSE``. NaN if nobody is."""
+        counted = self.incomes if whose == "all" else self.incomes[self.selected]
+        return float(counted.mean()) if len(counted) else np.nan
+
+    def gainers_over(self, other: "Appraisal") -> list[str]:
+        """Those of ``WHOSE`` with a higher mean income than under the other menus."""
+        return [whose for whose in WHOSE if _exceeds(self.income(whose), other.income(whose))]
+
+    def worse_off_than(self, other: "Appraisal") -> int:
+        """How many farmers expect less than under the other menus."""
+        return int(np.sum(_exceeds(other.incomes, self.incomes)))
+
+
+def _exceeds(income: Any, other: Any) -> Any:
+    return income > other + _NOTICEABLE * abs(other)
+
+
+class Appraiser:
+    """Prices menus in the full model, against today's."""
+
+    def __init__(self, view: PublicView) -> None:
+        self._view = view
+        self._decision = decide(view, posted_menus(view.scenario), Knowledge.at_first(view))
+        self._fresh_today: tuple[np.ndarray, Appraisal] | None = None
+        self.today = _appraisal(self._decision)
+
+    def appraise(self, menus: Menus, view: PublicView | None = None) -> Appraisal:
+        """To be win-win, menus must cost less than today's lower bound, so that the saving is not the solver's gap."""
+        decision = decide(view or self._view, menus, self._decision.knowledge)
+        found, today = _appraisal(decision), self.today
+        gainers = found.gainers_over(today)
+        if not (gainers and found.feasible and today.feasible and found.cost < today.lower_bound):
+            return found
+        self._fresh_today = self._fresh_today or _fresh(self._decision)
+        (costs, in_truth), (costs_today, today_in_truth) = _fresh(decision), self._fresh_today
+        saving = paired_difference(costs_today, costs)
+        confirmed = in_truth.gainers_over(today_in_truth) if saving.verdict == "higher" else []
+        return replace(found, fresh_saving=saving, win_win=tuple(whose for whose in gainers if whose in confirmed))
+
+    def appraise_curve(self, slope: float, price_level: float) -> Appraisal | None:
+        """Today's menus on another curve. None if that takes a price to zero."""
+        if (slope, price_level) == (self.today.slope, self.today.price_level):
+            return self.today
+        try:
+            scenario = load_scenario(self._view.scenario, {"menu.slope": slope, "menu.price_level": price_level})
+        except InputError:
+            return None
+        return self.appraise(posted_menus(scenario), replace(self._view, scenario=scenario))
+
+
+def _appraisal(decision: Decision) -> Appraisal:
+    result, forecast = decision.result, decision.forecast
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    without_contract, keys = forecast.expected(forecast.responses.prospects.profit[..., 0]), forecast.view.scenario.menu
+    incomes = np.where(result.selected, forecast.mean("profit"), without_contract)
+    return Appraisal(
+        keys.slope, keys.price_level, result.has_plan, result.cost, result.lower_bound, result.selected, incomes
+    )
+
+
+def _fresh(decision: Decision) -> tuple[np.ndarray, Appraisal]:
+    """Her cost in each fresh season, and the farmers' incomes under the true weather, which she may not assume."""
+    view = decision.forecast.view
+    truth = best_responses(view, decision.menus, outlook(view.scenario, 1, "farmers"), true_weather(view.scenario))
+    return try_out(decision).cost, _appraisal(replace(decision, forecast=replace(decision.forecast, responses=truth)))
+
+
+def search_curves(view: PublicView, appraiser: Appraiser, progress: Progress) -> list[Appraisal]:
+    """Every curve tried, in order: a grid, the levels at which both sides gain alike, and steps around the cheapest."""
+    keys, today = view.scenario.design, appraiser.today
+    factors = [1.0] if view.scenario.menu.shape == "list" else [1.0, *keys.slope_factors]
+    slopes = sorted({_tidy(factor * today.slope, today.slope) for factor in factors})
+    levels = sorted({_tidy(factor * today.price_level, today.price_level) for factor in [1.0, *keys.price_factors]})
+    search = _Search(appraiser, progress)
+    for slope in slopes:
+        for level in levels:
+            search.attempt(slope, level)
+        for whose in WHOSE if today.feasible else ():
+            search.balance(slope, whose)
+    search.descend(slopes, levels)
+    return search.tried()
+
+
+class _Search:
+    def __init__(self, appraiser: Appraiser, progress: Progress) -> None:
+        self._appraiser, self._today, self._progress = appraiser, appraiser.today, progress
+        self._tried: dict[tuple[float, float], Appraisal | None] = {}
+
+    def tried(self) -> list[Appraisal]:
+        return [found for _, found in sorted(self._tried.items()) if found]
+
+    def attempt(self, slope: float, level: float) -> Appraisal | None:
+        near = (old for old, _ in self._tried if abs(old - slope) <= 1e-3 * abs(old))
+        curve = next(near, _tidy(slope, self._today.slope)), _tidy(level, self._today.price_level)
+        if curve not in self._tried:
+            self._progress(f"Trying slope {slope:.3g} at price level {level:.3g} (curve {len(self._tried) + 1})")
+            self._tried[curve] = self._appraiser.appraise_curve(*curve)
+        return self._tried[curve]
+
+    def balance(self, slope: float, whose: str) -> None:
+        """Close in on the price level likeliest to be win-win, until it is, or both sides lose there."""
+        for _ in range(_BALANCING_STEPS):
+            line = [found for found in self.tried() if found.feasible and found.slope == slope]
+            level = _even_gains(line, self._today, whose)
+            found = None if level is None else self.attempt(slope, level)
+            if not found or whose in found.win_win:
+                return
+            if found.cost >= self._today.cost and whose not in found.gainers_over(self._today):
+                return
+
+    def descend(self, slopes: list[float], levels: list[float]) -> None:
+        """A compass search for the cheapest curve, within the grid's bounds."""
+        steps = np.array([np.diff(slopes).max(initial=0), np.diff(levels).max(initial=0)])
+        for halvings in range(1, _DESCENTS + 1):
+            for move in (*np.diag(-steps), *np.diag(steps)):
+                for cheapest in efficient(self.tried(), "all")[:1]:
+                    slope, level = np.array([cheapest.slope, cheapest.price_level]) + move / 2**halvings
+                    self.attempt(np.clip(slope, slopes[0], slopes[-1]), np.clip(level, levels[0], levels[-1]))
+
+
+def _tidy(value: float, today: float) -> float:
+    """Four digits, so that a user can type it. Today's own value stays exact."""
+    return today if value == today else float(f"{value:.4g}") + 0.0
+
+
+def _even_gains(line: list[Appraisal], today: Appraisal, whose: str) -> float | None:
+    """The price level at which her saving and the farmers' gain would be the same share, by interpolation."""
+    cost, income = today.cost, today.income(whose)
+    if not (cost and income):
+        return None
+    excess = [(found.cost - cost) / abs(cost) + (found.income(whose) - income) / abs(income) for found in line]
+    for (low, below), (high, above) in pairwise(zip(line, excess, strict=True)):
+        if below < 0 < above:
+            return low.price_level + (high.price_level - low.price_level) * below / (below - above)
+    return None
+
+
+def efficient(appraisals: list[Appraisal], whose: str) -> list[Appraisal]:
+    """The feasible menus that no other beats on both cost and income, cheapest first."""
+    trace: list[Appraisal] = []
+    for found in sorted((f for f in appraisals if f.feasible), key=lambda f: (f.cost, -f.income(whose))):
+        if not trace or found.income(whose) > trace[-1].income(whose):
+            trace.append(found)
+    return trace

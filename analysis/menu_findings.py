@@ -1,0 +1,209 @@
+"""A menu study in words and small tables, for the terminal and the report alike."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .first_move import WHOSE, Appraisal, efficient
+from .menu_study import MenuStudy
+from .narration import amount
+from .statistics import Estimate
+
+_MOST_TRACE_ROWS = 8
+_HEADINGS = ["her cost", "farmers", "income: all", "contracted"]
+_WHO = {"all": "all farmers", "contracted": "only the contracted"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A heading, a table and what it shows."""
+
+    title: str
+    headings: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    sentences: list[str] = field(default_factory=list)
+    text_columns: int = 1
+
+
+def findings(study: MenuStudy) -> dict[str, Finding]:
+    """Those of ``menus``, ``full_model``, ``curves`` and ``information`` that the study has."""
+    found = {"menus": _menus(study), "full_model": _full_model(study)}
+    if study.curves:
+        found["curves"] = _curves(study)
+    if study.information:
+        found["information"] = _information(study)
+    return found
+
+
+def _menus(study: MenuStudy) -> Finding:
+    summary, scenario, audit = study.summary(), study.scenario, study.designed.audit
+    rows = [
+        [
+            menu["menu"],
+            "; ".join(f"{c['quantity_t_ha']:.2f} at {c['price']:,.1f} ({_span(c['types'])})" for c in menu["contracts"])
+            or "as posted: no menu can serve these farmers",
+            f"{menu['farmers_served']:,} of {menu['farmers']:,}",
+        ]
+        for menu in summary["menus"]
+    ]
+    share, keys = study.designed.min_profit_share, scenario.design
+    minimums = [f"{share:.0%} of his expected profit under today's menus"] if share is not None else []
+    minimums += ["the minimum in design.min_profit_per_ha"] if keys.min_profit_per_ha else []
+    sentences = [
+        f"Each type of a served farmer prefers his own contract, and earns at least {' and '.join(minimums)}.",
+        f"Leaving out freight and risk bounds, as section 5 does, {summary['farmers_selected']:,} farmers cover demand "
+        f"for {amount(summary['payments'], scenario.currency)}. Checked afresh: coverage holds, and so do all "
+        f"{audit.constraints:,} rationality and incentive constraints.",
+    ]
+    if study.designed.is_relaxed:
+        sentences.insert(1, "No menus were found that leave every type a higher share, in steps of 5%.")
+    headings = ["menu", f"contracts: t/ha at {scenario.currency}/t (types)", "served"]
+    return Finding(f"Menus designed for {scenario.name}", headings, rows, sentences, text_columns=2)
+
+
+def _span(types: list[int]) -> str:
+    return str(types[0]) if len(types) == 1 else f"{types[0]}-{types[-1]}"
+
+
+def _full_model(study: MenuStudy) -> Finding:
+    today, ours, currency = study.today, study.with_design, study.scenario.currency
+    rows = [[name, *_cells(found, study)] for name, found in (("today's", today), ("designed", ours))]
+    if not ours.feasible:
+        verdict = (
+            "In the full model the designed menus cannot cover demand: section 5 leaves out risk bounds and "
+            "correlation. Raise design.min_profit_share, or keep today's menus."
+        )
+    elif not today.feasible:
+        verdict = "Today's menus cannot cover demand, and the designed ones can."
+    else:
+        change = ours.cost - today.cost
+        size = f"{amount(abs(change), currency)} a season" + _share(abs(change), today.cost)
+        if ours.cost < today.lower_bound:
+            verdict = f"The designed menus save her {size}."
+        elif ours.lower_bound > today.cost:
+            verdict = f"The designed menus cost her {size} MORE than today's. {_why_dearer(study)}"
+        else:
+            verdict = "The designed menus cost her the same as today's, within the plans' proven gaps."
+        verdict += f" The mean income of all farmers {_change(ours, study, 'all')}"
+        verdict += f", and {ours.worse_off_than(today):,} are worse off."
+        verdict += " Fresh seasons confirm that both sides gain." if "all" in ours.win_win else ""
+    sentences = [verdict]
+    if under := study.farmers_under_minimum():
+        sentences.append(
+            f"Her plan takes {under:,} farmers whom their menu does not serve, and who as some type would sign for "
+            "less than the minimum."
+        )
+    return Finding("In the full model, with risk bounds and freight", ["menus", *_HEADINGS], rows, sentences)
+
+
+def _why_dearer(study: MenuStudy) -> str:
+    if study.scenario.design.by != "region-and-size-class":
+        return "Farmers who share a menu share one price curve too: try design.by=region-and-size-class."
+    return (
+        "Section 5 ignores freight and risk bounds, and needs one contract to suit a type in every district of a "
+        "menu. Keep today's, or try a lower design.min_profit_share or design.by=district."
+    )
+
+
+def _cells(found: Appraisal, study: MenuStudy) -> list[str]:
+    if not found.feasible:
+        return ["infeasible", "", "", ""]
+    figures = (found.cost, *map(found.income, WHOSE))
+    cost, *incomes = ("" if np.isnan(value) else amount(value, study.scenario.currency) for value in figures)
+    return [cost, f"{found.selected.sum():,}", *incomes]
+
+
+def _curves(study: MenuStudy) -> Finding:
+    trace, today, cheapest = efficient(study.curves, "all"), study.today, study.cheapest
+    shown = [trace[n] for n in np.linspace(0, len(trace) - 1, min(len(trace), _MOST_TRACE_ROWS)).round().astype(int)]
+    labels = {id(found): f"win-win: {found.win_win[0]}" for found in study.win_win}
+    labels = {id(cheapest): "cheapest"} | labels | {id(today): "today"}
+    shown = {id(found): found for found in (*shown, today, *study.win_win[:_MOST_TRACE_ROWS])}.values()
+    rows = [
+        [labels.get(id(found), ""), f"{found.slope:.4g}", f"{found.price_level:.4g}", *_cells(found, study)]
+        for found in sorted(shown, key=lambda found: (not found.feasible, found.cost))
+    ]
+    feasible = sum(found.feasible for found in study.curves)
+    sentences = [f"Of {len(study.curves)} curves tried, {feasible} cover demand."]
+    if cheapest:
+        sentences[0] += f" The cheapest is {_keys(cheapest)}"
+        is_lowest = cheapest.price_level == min(found.price_level for found in study.curves)
+        sentences[0] += ", the lowest level tried: no minimum profit applies here." if is_lowest else "."
+    if today.feasible:
+        sentences += [_win_win(study, whose) for whose in WHOSE]
+    title = "Her first move: cost against farmers' income, over slope and price level"
+    return Finding(title, ["", "slope", "price level", *_HEADINGS], rows, sentences)
+
+
+def _win_win(study: MenuStudy, whose: str) -> str:
+    confirmed = [found for found in study.win_win if whose in found.win_win]
+    opening = f"Counting {_WHO[whose]}{', as the paper does' * (whose == 'contracted')}:"
+    if not confirmed:
+        return f"{opening} no curve tried was confirmed to leave both sides better off than today."
+    best, count = confirmed[0], len(confirmed)
+    assert best.fresh_saving is not None
+    return (
+        f"{opening} {count} {'curve leaves' if count == 1 else 'curves leave'} both sides better off. At {_keys(best)} "
+        f"she saves {_interval(best.fresh_saving, study.scenario.currency)} on fresh seasons, and their mean income "
+        f"{_change(best, study, whose)}. Farmers left worse off: {best.worse_off_than(study.today):,}."
+    )
+
+
+def _information(study: MenuStudy) -> Finding:
+    known, currency = study.information, study.scenario.currency
+    assert known is not None
+    sentences = [
+        f"Knowing every type, and giving each farmer his own contract, would save her "
+        f"{_interval(known.contracting, currency)} a season{_share(known.contracting.mean, study.with_design.cost)}.",
+        f"Knowing them only when she selects would save {_interval(known.selecting, currency)}.",
+    ]
+    if known.draws_uncovered:
+        sentences.append(
+            f"In {known.draws_uncovered} of {known.contracting.count} draws of the types she could not cover demand "
+            "even so, and took whoever helped."
+        )
+    return Finding("The cost of private information", sentences=sentences)
+
+
+def table_7_finding(table: pd.DataFrame) -> Finding:
+    """``compare_table_7`` in a few columns."""
+    rows = []
+    for row in table.to_dict("records"):
+        lowered = [("matched", "ours, its minimums")] if row["paper_rationality_slack"] < 0 else []
+        for whose, label in [("paper", "paper"), ("our", "ours"), *lowered]:
+            name = row["district"] if whose == "paper" else ""
+            if np.isnan(row[f"{whose}_payments"]):
+                rows.append([name, label, "none feasible", "", "", ""])
+                continue
+            menu = " ".join(f"{row[f'{whose}_quantity_{n}_t']:5.2f}" for n in range(1, 6))
+            costs = (row[f"{whose}_{cost}"] for cost in ("payments", "full_cost"))
+            broken = row["paper_broken"] if whose == "paper" else ""
+            rows.append([name, label, menu, broken, *("" if np.isnan(cost) else amount(cost, "$") for cost in costs)])
+    sentences = [
+        "Payments are (22); the full cost adds farmers' own choices, freight and emergency purchases.",
+        "(23) is coverage, (27) the minimum profit and (28) incentive compatibility.",
+        "Where the paper's menu pays a type less than his minimum, a third row lowers the minimum to what it pays.",
+    ]
+    headings = ["district", "menu", "tonnes, types 1 to 5", "breaks", "payments", "full cost"]
+    return Finding("Table 7's menus and ours, both priced in our model", headings, rows, sentences, text_columns=4)
+
+
+def _change(found: Appraisal, study: MenuStudy, whose: str) -> str:
+    before = study.today.income(whose)
+    gain = found.income(whose) - before
+    size = amount(abs(gain), study.scenario.currency) + _share(abs(gain), before)
+    return f"{'falls' if gain < 0 else 'rises'} by {size}" if gain else "is unchanged"
+
+
+def _keys(found: Appraisal) -> str:
+    return f"menu.slope={found.slope:.4g}, menu.price_level={found.price_level:.4g}"
+
+
+def _share(part: float, whole: float) -> str:
+    return f" ({part / abs(whole):.1%})" if whole else ""
+
+
+def _interval(found: Estimate, currency: str) -> str:
+    mean, low, high = (amount(value, currency) for value in (found.mean, found.low, found.high))
+    return f"{mean} [95% interval: {low} to {high}]"

@@ -1,0 +1,95 @@
+"""The figures of a menu study, and its folder."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from ..scenarios.menus import posted_menus
+from ..scenarios.writing import write_tables
+from ..simulator.folders import staged_folder
+from .first_move import WHOSE, Appraisal, efficient
+from .menu_findings import findings
+from .menu_study import MenuStudy
+from .paper_menus import figure_1
+from .reports import write_report
+from .style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, SKY, dress, literal, new_figure, short_number
+
+_MOST_PANELS, _PANELS_ACROSS = 24, 3
+
+
+def save_study(study: MenuStudy, folder: Path, overwrite: bool = False) -> None:
+    """Write the tables, the figures and ``report.html``."""
+    tables, figures = {"menus": study.menu_table(), "types": study.type_table()}, {"menus": menus_figure(study)}
+    if study.curves:
+        tables["trace"], figures["trace"] = study.trace_table(), trace_figure(study)
+    with staged_folder(folder, overwrite, outdated=("trace.csv", "trace.png")) as stage:
+        write_tables(tables, stage, overwrite=False, inputs=())
+        for name, figure in figures.items():
+            figure.savefig(stage / f"{name}.png")
+        title = f"Menu design for {study.scenario.name}"
+        write_report(stage / "report.html", "design.html", title=title, findings=findings(study), figures=figures)
+
+
+def save_table_7(table: pd.DataFrame, folder: Path, overwrite: bool = False) -> None:
+    """Write ``compare_table_7`` and Figure 1."""
+    with staged_folder(folder, overwrite) as stage:
+        write_tables({"table_7": table}, stage, overwrite=False, inputs=())
+        figure_1().savefig(stage / "figure_1.png")
+
+
+def menus_figure(study: MenuStudy) -> Figure:
+    """The designed contracts and today's on each price curve, for the menus with most farmers."""
+    designed, posted = study.designed, posted_menus(study.scenario)
+    groups, problem, found = designed.groups, designed.problem, designed.design
+    menus = np.sort(np.argsort(-np.bincount(problem.menu[problem.kind]), kind="stable")[:_MOST_PANELS])
+    across = min(len(menus), _PANELS_ACROSS)
+    down = -(-len(menus) // across)
+    figure, curve = new_figure(max(3.2 * across, 6.0), max(1.75 * down + 0.7, 3.6)), np.linspace(0, 1, 50)
+    ends = np.hstack([found.quantity, problem.landmarks])
+    curve = ends.min(axis=1, keepdims=True) + np.ptp(ends, axis=1, keepdims=True) * curve
+    for panel, menu in enumerate(menus, 1):
+        axes, places = dress(figure.add_subplot(down, across, panel), groups.names[menu]), groups.menu == menu
+        axes.plot(curve[menu], groups.price(curve)[menu], color=FAINT, linewidth=3, label="price curve")
+        today = posted.quantity_t_ha[places].ravel(), posted.price[places].ravel()
+        axes.plot(*today, "o", color=GREY, markersize=3, label="today's contracts")
+        ours = (found.quantity[menu], found.price[menu]) if designed.is_designed[menu] else ([], [])
+        axes.plot(*ours, "o", color=BLUE, markersize=7, markeredgecolor="white", label="designed contracts")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
+    figure.supxlabel("Quantity, t/ha", color=GREY, fontsize=9)
+    figure.supylabel(literal(f"Price, {study.scenario.currency}/t"), color=GREY, fontsize=9)
+    return figure
+
+
+def trace_figure(study: MenuStudy) -> Figure:
+    """Her cost against the farmers' income for every feasible curve, with a panel for each way to count it."""
+    figure, currency = new_figure(10.0, 5.0), study.scenario.currency
+    for axes, whose in zip(figure.subplots(1, 2, sharey=True), WHOSE, strict=True):
+        cost_label = f"Her expected cost, {currency} a season" * (whose == "all")
+        dress(axes, f"{whose.capitalize()} farmers", f"Mean expected income, {currency} a season", cost_label)
+        axes.xaxis.set_major_formatter(FuncFormatter(short_number))
+        _draw_trace(axes, study, whose)
+    marks = {label: mark for axes in figure.axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(marks.values(), marks.keys(), loc="outside lower center", ncols=6, frameon=False, fontsize=9)
+    return figure
+
+
+def _draw_trace(axes: Axes, study: MenuStudy, whose: str) -> None:
+    def mark(appraisals: list[Appraisal], label: str, style: str, **look: Any) -> None:
+        if points := [(found.income(whose), found.cost) for found in appraisals if found.feasible]:
+            axes.plot(*zip(*points, strict=True), style, label=label, **look)
+
+    today, winners = study.today, [found for found in study.win_win if whose in found.win_win]
+    mark([today], "today", "*", color=INK, markersize=12, zorder=4)
+    mark([study.with_design], "designed menus", "D", color=ORANGE, markersize=6, zorder=4)
+    mark(study.curves, "curves tried", "o", color=SKY, markersize=4)
+    mark(efficient(study.curves, whose), "best trade-offs", "-", color=BLUE, linewidth=1.2)
+    mark(winners, "confirmed win-win", "o", color=GREEN, markersize=6, zorder=5)
+    if today.feasible:
+        (_, right), (bottom, _) = axes.set_xlim(axes.get_xlim()), axes.set_ylim(axes.get_ylim())
+        corner = [today.income(whose), right], bottom, today.cost
+        axes.fill_between(*corner, color=GREEN, alpha=0.09, linewidth=0, label="both sides gain")

@@ -1,0 +1,78 @@
+"""What it costs the manufacturer not to know the farmers' types, in the full model.
+
+Types are drawn from her prior, several times. Knowing them, she first selects farmers for the same menus, and then
+also offers each farmer one contract of his own, with no incentive constraint (28).
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..agents.designing import DesignedMenus
+from ..agents.planning import Knowledge, Progress, anticipate, state_problem
+from ..agents.responses import Responses
+from ..scenarios.farmer_types import draw_scores, score_cuts
+from ..scenarios.menus import Menus
+from ..scenarios.streams import Streams
+from ..solvers import select
+from ..solvers.choice import Objection
+from .statistics import Estimate, estimate
+
+_DRAWS = 8
+_CONTRACTS = 150
+
+
+@dataclass(frozen=True)
+class PrivateInformation:
+    """Her savings a season against the designed menus, over draws of all farmers' types."""
+
+    selecting: Estimate
+    """If she knew the types only when she selects."""
+    contracting: Estimate
+    """If she also knew them when she writes the contracts: the whole cost of private information."""
+    draws_uncovered: int
+    """Draws in which even she could not meet coverage, and contracted whoever helped."""
+
+
+def private_information(designed: DesignedMenus, cost: float, progress: Progress) -> PrivateInformation:
+    """``cost`` is that of her plan for the designed menus. All plans meet the same weather and demand."""
+    view, keys = designed.view, designed.view.scenario.manufacturer
+    scenario, knowledge = view.scenario, Knowledge.at_first(view)
+    forecast = anticipate(view, designed.menus, knowledge)
+    offers = forecast.responses, _own_contracts(designed, forecast.responses, knowledge)
+    streams, regions = Streams.of(scenario, "validating"), len(scenario.tables.regions)
+    scores = draw_scores(streams, view.population.region, regions, forecast.type_correlation, _DRAWS)
+    costs, uncovered = np.empty((len(offers), _DRAWS)), 0
+    for draw, score in enumerate(scores):
+        progress(f"Planning as if she knew every type, draw {draw + 1} of {_DRAWS}")
+        types = (score_cuts(knowledge.beliefs) < score[:, None]).sum(axis=1)
+        known = replace(forecast, beliefs=np.eye(knowledge.beliefs.shape[1])[types], type_correlation=0.0)
+        problems = (state_problem(replace(known, responses=responses), knowledge) for responses in offers)
+        plans = [select(problem, keys.method, keys.gap, keys.time_limit, solver=keys.solver) for problem in problems]
+        if any(plan.status == "interrupted" for plan in plans):
+            raise KeyboardInterrupt
+        best = min(plans, key=lambda plan: (not plan.has_plan, plan.cost))  # she may always keep the menus
+        costs[:, draw] = plans[0].cost, best.cost
+        uncovered += not best.has_plan
+    return PrivateInformation(estimate(cost - costs[0]), estimate(cost - costs[1]), uncovered)
+
+
+def _own_contracts(designed: DesignedMenus, now: Responses, knowledge: Knowledge) -> Responses:
+    """Gives each type the lowest price on his curve that he would sign, that meets (27) and that brings no less.
+
+    Where the designed menu pays him less than (27) asks, that is his minimum here too.
+    """
+    groups, menus = designed.groups, designed.menus
+    quantity = designed.problem.even_quantities(_CONTRACTS)
+    every = Menus(
+        np.concatenate([menus.price, groups.price(quantity)[groups.menu]], axis=2),
+        np.concatenate([menus.quantity_t_ha, quantity[groups.menu]], axis=2),
+    )
+    responses = anticipate(designed.view, every, knowledge).responses
+    profit, supply = (now.when_chosen(values) for values in (now.prospects.profit, now.prospects.supply))
+    minimum = np.where(now.choice > 0, np.minimum(designed.problem.min_profit, profit), designed.problem.min_profit)
+    possible = (responses.objection == Objection.NONE) & (responses.prospects.profit >= minimum[..., None])
+    possible &= responses.prospects.supply >= supply[..., None]
+    possible[..., 0] = False
+    cheapest = np.where(possible, responses.contracts.price[:, None, :], np.inf).argmin(axis=2)
+    return replace(responses, choice=cheapest)

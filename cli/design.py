@@ -1,0 +1,101 @@
+"""``contract-farming design``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    open_scenario,
+)
+from .output import INFEASIBLE, complain, print_json, print_table, say, showing_progress
+
+if TYPE_CHECKING:
+    from ..analysis.menu_findings import Finding
+
+
+def design(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    overrides: SetOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    menus_only: Annotated[
+        bool, typer.Option("--menus-only", help="Skip the search over curves and the cost of private information.")
+    ] = False,
+    table_7: Annotated[
+        bool, typer.Option("--table-7", help="Instead, set our menus beside those of the paper's Table 7.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Design the menus of contracts, and weigh her cost against farmers' income."""
+    from ..scenarios import InputError
+    from ..simulator.folders import refuse_to_overwrite
+
+    if out:
+        refuse_to_overwrite(out, overwrite)
+    if not table_7:
+        _study(scenario, overrides, out, overwrite, menus_only, as_json)
+    elif overrides or menus_only or scenario != DEFAULT_SCENARIO:
+        raise InputError("--table-7 has the paper's own setting: leave out the scenario, --set and --menus-only.")
+    else:
+        _compare_table_7(out, overwrite, as_json)
+
+
+def _study(
+    name: str, overrides: list[str] | None, out: Path | None, overwrite: bool, menus_only: bool, as_json: bool
+) -> None:
+    scenario = open_scenario(name, overrides)
+    with showing_progress() as progress:
+        progress("Loading; the first run also compiles the solvers")
+        from ..analysis.menu_findings import findings
+        from ..analysis.menu_study import study_menus
+
+        study = study_menus(scenario, menus_only=menus_only, progress=progress)
+        if out:
+            progress("Writing the report")
+            from ..analysis.menu_report import save_study
+
+            save_study(study, out, overwrite)
+    if as_json:
+        print_json(study.summary())
+    else:
+        for finding in findings(study).values():
+            _show(finding)
+        say(f"Saved in {out}. See report.html." if out else "Add --out DIR for a report, figures and tables.")
+        if study.with_design.feasible:
+            say("To play these menus, add --set menu.designed=true to run, plan or sweep.")
+    if not study.with_design.feasible:
+        complain("The designed menus meet section 5's constraints, but no plan with them meets coverage, (2).")
+        raise typer.Exit(INFEASIBLE)
+
+
+def _compare_table_7(out: Path | None, overwrite: bool, as_json: bool) -> None:
+    with showing_progress() as progress:
+        from ..analysis.menu_findings import table_7_finding
+        from ..analysis.menu_report import save_table_7
+        from ..analysis.paper_menus import compare_table_7
+
+        table = compare_table_7(progress)
+        if out:
+            save_table_7(table, out, overwrite)
+    if as_json:
+        print_json({"districts": table.to_dict("records")})
+        return
+    _show(table_7_finding(table))
+    say(f"Saved in {out}, with figure_1.png." if out else "Add --out DIR for the whole table, and Figure 1.")
+
+
+def _show(finding: "Finding") -> None:
+    say(finding.title, "bold")
+    if finding.rows:
+        print_table(finding.headings, finding.rows, finding.text_columns)
+        say()
+    for sentence in finding.sentences:
+        say(f"  {sentence}")
+    say()
