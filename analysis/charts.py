@@ -21,9 +21,10 @@ from ..simulator.folders import staged_file
 from .chart_series import Chart, Series, charts_of
 from .colouring import Colouring
 from .maps import Supply, draw_map
+from .narration import amount
 from .replay_colours import STAGE_COLOURS, colourings
 from .replay_digest import digest_of
-from .replay_narration import STAGES, amount, narrate
+from .replay_narration import STAGES, narrate
 from .style import GREY, INK, dress, literal, new_figure, short_number
 
 FORMATS = ("png", "svg", "pdf")
@@ -39,7 +40,7 @@ def summary_figure(run: Run) -> Figure:
     axes = figure.add_axes((0.015, 0.02, 0.42, 0.82))
     axes.set_title(f"Season {worst + 1}, the worst", loc="left", fontsize=11, fontweight="bold", color=INK, y=1)
     draw_season(axes, run, worst, "shipments", colourings(run)["delivery"])
-    grid = figure.add_gridspec(3, 2, left=0.48, right=0.99, top=0.81, bottom=0.065, hspace=0.62, wspace=0.17)
+    grid = figure.add_gridspec(3, 2, left=0.48, right=0.99, top=0.81, bottom=0.065, hspace=0.7, wspace=0.17)
     for position, chart in enumerate(charts_of(run).values()):
         draw_chart(figure.add_subplot(grid[position]), chart, "season" if position >= 4 else "")
     return figure
@@ -75,7 +76,7 @@ def save_figures(run: Run, folder: str | PathLike[str], format: str = "png", sea
 def save_figure(figure: Figure, path: Path) -> Path:
     """Save a figure, whole or not at all."""
     with staged_file(path) as file, allowing_any_script():
-        figure.savefig(file, **({"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}))
+        figure.savefig(file)
     return path
 
 
@@ -104,10 +105,18 @@ def fixed_figure(width: float, height: float) -> Figure:
 def write_heading(figure: Figure, title: str, sentence: str) -> None:
     """A title, and up to two lines under it, in the figure's top inch."""
     width, height = figure.get_size_inches()
-    left, letters = 0.18 / width, int(12.5 * width)
+    left, letters = 0.18 / width, int(min(12.5 * width, 135))
     title, sentence = shorten(title, 2 * letters // 3, placeholder="…"), fill(sentence, letters, max_lines=2)
     figure.text(left, 1 - 0.38 / height, literal(title), size=15, weight="bold", color=INK)
-    figure.text(left, 1 - 0.52 / height, literal(sentence), size=10, color=GREY, va="top", linespacing=1.35)
+    figure.text(
+        left,
+        1 - 0.52 / height,
+        literal(sentence),
+        size=10 if width < 10 else 12,
+        color=GREY,
+        va="top",
+        linespacing=1.35,
+    )
 
 
 def draw_season(axes: Axes, run: Run, season: int, stage: str, colouring: Colouring, progress: float = 1.0) -> None:

@@ -64,7 +64,7 @@ def lay_out(scenario: Scenario, district: np.ndarray, own: np.ndarray) -> Layout
     tables = scenario.tables
     headcount = np.bincount(district, minlength=len(tables.districts))
     districts, plants = coordinates(tables.districts), coordinates(tables.plants)
-    spread = np.isnan(own).any(axis=1)
+    spread = np.isnan(own[:, 0] + own[:, 1])
     has_own = np.bincount(district[~spread], minlength=len(districts)) > 0
     unplaced = np.isnan(districts).any(axis=1)
     mapped = not (np.isnan(plants).any() or (unplaced & ~has_own & (headcount > 0)).any())

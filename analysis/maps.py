@@ -14,6 +14,7 @@ from ..scenarios import Scenario
 from .colouring import SMALL, Colouring
 from .map_coastline import CREDIT
 from .map_layout import Layout, lay_out
+from .narration import figure as rounded
 from .style import BLUE, GREY, INK, RED, literal
 
 SEA, LAND, SHORE = "#dfeaf2", "#f8f7f2", "#b4c3cf"
@@ -55,9 +56,7 @@ def farmer_map(
 def draw_map(axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | None = None) -> None:
     """Fill ``axes``, whose place in the figure must be final, since labels are fitted to it."""
     point = _frame(axes, layout)
-    if layout.land:
-        outline = Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in layout.land))
-        axes.add_artist(PathPatch(outline, facecolor=LAND, edgecolor=SHORE, linewidth=0.5, zorder=0))
+    _draw_land(axes, layout.land)
     discs = layout.radii > 0
     _circles(axes, layout.centres[discs], layout.radii[discs], facecolor="white", edgecolor=SHORE, linewidth=0.6)
     colours = to_rgba_array(colouring.colours)[colouring.classes]
@@ -72,7 +71,7 @@ def draw_map(axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | 
 
 def _frame(axes: Axes, layout: Layout) -> float:
     """Fit the limits above the legend, and return the length of a typographic point on the map."""
-    size_pt = axes.bbox.size * 72 / axes.figure.dpi
+    size_pt = np.array(axes.bbox.size) * 72 / axes.figure.dpi
     low, high = layout.bounds
     point = float(((high - low + 2 * _MARGIN) / (size_pt - [0, _LEGEND_PT])).max())
     middle = (low + high) / 2 - [0, _LEGEND_PT * point / 2]
@@ -82,6 +81,20 @@ def _frame(axes: Axes, layout: Layout) -> float:
     ground = LAND if layout.km_per_unit is None else SEA
     axes.add_artist(Rectangle((0, 0), 1, 1, transform=axes.transAxes, facecolor=ground, zorder=-1))
     return point
+
+
+def _draw_land(axes: Axes, land: list[np.ndarray]) -> None:
+    """Only what is in view, which keeps SVG and PDF files small."""
+    low, high = axes.viewLim.padded(0.02).get_points()
+    rings = []
+    for ring in land:
+        if (ring.max(axis=0) > low).all() and (ring.min(axis=0) < high).all():
+            side = np.sign(ring - (clipped := ring.clip(low, high))) @ [1, 3]
+            kept = clipped[(side == 0) | (side != np.roll(side, 1)) | (side != np.roll(side, -1))]
+            rings.append(Path(np.vstack([kept, kept[:1]]), closed=True))
+    if rings:
+        outline = Path.make_compound_path(*rings)
+        axes.add_artist(PathPatch(outline, facecolor=LAND, edgecolor=SHORE, linewidth=0.5, zorder=0))
 
 
 def _circles(axes: Axes, centres: np.ndarray, radii: np.ndarray | float, **style: object) -> None:
@@ -127,7 +140,7 @@ def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float
     bought_t = np.zeros(len(layout.plants)) if supply is None or supply.emergency_t is None else supply.emergency_t
     labels = []
     for plant in np.argsort(-bought_t, kind="stable")[:_MOST_LABELS]:
-        short = f"\n{bought_t[plant]:,.0f} t short" if bought_t[plant] >= 0.5 else ""
+        short = f"\n{rounded(bought_t[plant])} t short" if bought_t[plant] > 1e-6 else ""
         text = plant_label(layout, plant)
         labels.append((text + short, layout.plants[plant], 9 * point, RED if short else INK, True))
     for row in np.argsort(-layout.headcount, kind="stable")[: min(_MOST_LABELS, np.count_nonzero(layout.headcount))]:
@@ -136,7 +149,7 @@ def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float
     taken = np.hstack([layout.plants, np.broadcast_to(_TANK_PT * point / 2, layout.plants.shape)])
     for text, place, radius, colour, is_plant in labels:
         lines = text.split("\n")
-        half = point * np.array([max(map(len, lines)) * (2.5 if is_plant else 2.15), 5 * len(lines)])
+        half = point * np.array([max(map(len, lines)) * (2.6 if is_plant else 2.3), 5 * len(lines)])
         spots = place + _SIDES * (radius + 2 * point) + np.sign(_SIDES) * half
         free = (np.abs(spots[:, None] - taken[:, :2]) > half + taken[:, 2:]).any(axis=2).all(axis=1)
         free &= ((spots - half > [west, south + _LEGEND_PT * point]) & (spots + half < [east, north])).all(axis=1)

@@ -17,7 +17,7 @@ from .chart_series import charts_of
 from .charts import allowing_any_script, draw_chart, draw_season, fixed_figure, season_index, write_heading
 from .replay_colours import STAGE_COLOURS, colourings
 from .replay_narration import STAGES, circumstances, narrate
-from .style import ORANGE
+from .style import GREY
 
 DEFAULT_SEASONS, MOST_SEASONS = 12, 50
 _BEATS = [*((stage, 1.0, 1800) for stage in list(STAGES)[:-1]), ("shipments", 0.5, 500), ("shipments", 1.0, 3000)]
@@ -42,11 +42,11 @@ def _frames(run: Run, seasons: list[int], progress: Progress) -> Iterator[Image.
     for season in seasons:
         progress(f"Animating season {season + 1}")
         backdrop = fixed_figure(12.8, 7.2)
-        grid = backdrop.add_gridspec(3, 1, left=0.68, right=0.985, top=0.79, bottom=0.07, hspace=0.62)
+        grid = backdrop.add_gridspec(3, 1, left=0.68, right=0.985, top=0.8, bottom=0.07, hspace=0.8)
         for position, name in enumerate(("supply", "cost", "incomes")):
             axes = backdrop.add_subplot(grid[position])
             draw_chart(axes, charts[name], "season" if position == 2 else "")
-            axes.axvspan(season + 0.5, season + 1.5, color=ORANGE, alpha=0.25, linewidth=0, zorder=0)
+            axes.axvspan(season + 0.5, season + 1.5, color=GREY, alpha=0.25, linewidth=0, zorder=0)
         behind = _picture(backdrop)
         for stage, arrived, _ in _BEATS:
             figure = fixed_figure(12.8, 7.2)
@@ -56,7 +56,7 @@ def _frames(run: Run, seasons: list[int], progress: Progress) -> Iterator[Image.
             axes = figure.add_axes((0.014, 0.02, 0.61, 0.85))
             draw_season(axes, run, season, stage, colours[STAGE_COLOURS[stage]], arrived)
             frame = Image.alpha_composite(behind, _picture(figure)).convert("RGB")
-            yield frame.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+            yield frame.quantize(method=Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
 
 
 def _picture(figure: Figure) -> Image.Image:

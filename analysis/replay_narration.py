@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..simulator import Run
+from .narration import amount, figure
 from .replay_digest import digest_of
 
 STAGES = {
@@ -17,6 +18,7 @@ STAGES = {
     "spot": "Spot sales",
     "shipments": "Shipments",
 }
+_POOL_CHANGES = {"adding": "farmers_joined", "dropping": "farmers_dropped"}
 Row = dict[Any, Any]
 
 
@@ -48,20 +50,6 @@ def circumstances(run: Run) -> list[list[str]]:
     ]
 
 
-def figure(value: float) -> str:
-    """Whole numbers from 100 up, and three significant digits below. page/format.js does the same."""
-    if abs(value) >= 100:
-        return f"{value:,.0f}"
-    return np.format_float_positional(round(value, 6) + 0.0, 3, fractional=False, trim="-")
-
-
-def amount(value: float, currency: str) -> str:
-    """$1,234 or 1,234 KES."""
-    sign, digits = "-" * (value < 0), f"{abs(value):.2f}" if 1 <= abs(value) < 100 else figure(abs(value))
-    is_symbol = len(currency) == 1 and not currency.isalpha()
-    return f"{sign}{currency}{digits}" if is_symbol else f"{sign}{digits} {currency}".rstrip()
-
-
 def _farmers(count: int, verb: str = "") -> str:
     """3 farmers sign; 1 farmer signs."""
     if count == 1:
@@ -75,13 +63,10 @@ def _offers(row: Row) -> str:
         return "No farmer is left to make an offer to."
     opening = "The manufacturer" if row["plan_feasible"] else "With no feasible plan, the manufacturer"
     text = f"{opening} offers a menu of contracts to {f'{selected:,}' if selected else 'none'} of {_farmers(active)}"
-    changes = [f"{verb} {count:,}" for verb in ("adding", "dropping") if (count := row[_POOL_CHANGES[verb]])]
+    changes = [f"{verb} {row[column]:,}" for verb, column in _POOL_CHANGES.items() if row[column]]
     if changes and row["season"] > 1:
         text += f", {' and '.join(changes)} since last season"
     return text + (f"; {_farmers(row['farmers_banned'], 'are')} banned." if row["farmers_banned"] else ".")
-
-
-_POOL_CHANGES = {"adding": "farmers_joined", "dropping": "farmers_dropped"}
 
 
 def _choices(row: Row, signatures: np.ndarray) -> str:

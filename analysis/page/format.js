@@ -1,4 +1,4 @@
-// Numbers as text, to match replay_narration.py.
+// Numbers as text, to match narration.py.
 
 const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const SIGNIFICANT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });

@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 from contract_farming.analysis import replay_digest as digest
 from contract_farming.analysis.colouring import by_amount
+from contract_farming.analysis.narration import amount
 from contract_farming.analysis.replay import write_replay
 from contract_farming.analysis.replay_colours import colourings
-from contract_farming.analysis.replay_narration import amount, circumstances, narrate
+from contract_farming.analysis.replay_narration import circumstances, narrate
 from contract_farming.simulator import load_run, simulate
 from support.replays import SCENARIOS, data_in, played
 
