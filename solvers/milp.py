@@ -72,7 +72,8 @@ def _refuse_if_larger(problem: SelectionProblem, most: int, when: str) -> None:
         raise InputError(
             f"The MILP would have {flows:,} flows ({problem.farmers:,} farmers × {problem.plants:,} plants × "
             f"{problem.samples:,} samples), and takes at most {most:,}{when}. "
-            f"Use the method 'auto', which solves the same problem, or fewer samples{', or set a time limit' * bool(when)}."
+            "Use the method 'auto', which solves the same problem, or fewer samples"
+            + (", or set a time limit." if when else ".")
         )
 
 

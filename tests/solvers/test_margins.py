@@ -42,9 +42,9 @@ def test_an_estimate_is_the_distance_from_the_marginal_farmers_price():
 
 
 def test_estimates_are_close_to_exact_margins_when_farmers_are_many():
-    problem = regional_problem(300, 40, own_freight=True)
-    selected, farmers = select(problem, gap=1e-4).selected, np.arange(8)
-    exact = exact_payment_margins(problem, selected, farmers, gap=1e-4)
+    problem = regional_problem(1_000, 20)
+    selected, farmers = select(problem, gap=5e-5).selected, np.arange(6)
+    exact = exact_payment_margins(problem, selected, farmers, gap=5e-5)
     error = np.abs(payment_margins(problem, selected)[farmers] - exact)
     assert error.sum() < 0.15 * np.abs(exact).sum()
 

@@ -50,11 +50,9 @@ def test_the_samples_rule_counts_covered_samples():
 
 
 def test_seven_of_a_hundred_samples_meet_a_coverage_of_seven_percent():
-    supply = (np.arange(100) < 7)[:, None]
-    ones = np.ones((100, 1))
-    problem = SelectionProblem(
-        payment=[1], supply=supply, demand=ones, freight=[[0]], emergency_cost=ones, coverage=0.07, coverage_rule="samples"
-    )  # fmt: skip
+    supply, ones = (np.arange(100) < 7)[:, None], np.ones((100, 1))
+    rule = {"coverage": 0.07, "coverage_rule": "samples"}
+    problem = SelectionProblem(payment=[1], supply=supply, demand=ones, freight=[[0]], emergency_cost=ones, **rule)
     assert problem.is_covered([True])
 
 

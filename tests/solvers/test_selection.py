@@ -1,5 +1,6 @@
 import dataclasses
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from contract_farming.scenarios.errors import InputError
 from contract_farming.solvers import SelectionProblem, decomposition, master, select
 from contract_farming.solvers.selection import METHODS
 from contract_farming.solvers.threads import limit_threads
+from support.docs import follow
 from support.selection import (
     VARIANTS,
     assert_agrees,
@@ -158,3 +160,8 @@ def test_a_bad_argument_is_refused_by_name(arguments, message):
 def test_a_problem_too_large_for_a_method_is_refused_with_one_that_would_work(method):
     with pytest.raises(InputError, match=r"at most .*'auto'"):
         select(regional_problem(200_000, 1), method)
+
+
+def test_the_examples_in_the_manual_run(cli):
+    follow("docs/methods.md", cli)
+    assert "select_2" in Path("selection.lp").read_text()
