@@ -1,5 +1,6 @@
 """The look that all figures share. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
 
+from io import BytesIO
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -19,9 +20,17 @@ PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW)
 INK, GREY, FAINT = "#1f2933", "#6b7785", "#e4e7eb"
 
 
+class _NotebookFigure(Figure):
+    """Shows itself in a notebook, which a plain figure does only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := BytesIO(), format="png")
+        return picture.getvalue()
+
+
 def new_figure(width: float = 7.0, height: float = 4.2) -> Figure:
     """A figure that needs no screen and leaves pyplot's state alone."""
-    return Figure(figsize=(width, height), dpi=130, layout="constrained")
+    return _NotebookFigure(figsize=(width, height), dpi=130, layout="constrained")
 
 
 def literal(text: str) -> str:
