@@ -1,5 +1,6 @@
 """A run's charts and its map, as Matplotlib figures."""
 
+import re
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -29,6 +30,7 @@ from .style import GREY, INK, dress, literal, new_figure, short_number
 
 FORMATS = ("png", "svg", "pdf")
 _FEW_SEASONS = 40
+_UNIT = re.compile(r"(?<=\d) (?=(?:t|mm|m³)\b)")
 
 
 def summary_figure(run: Run) -> Figure:
@@ -106,7 +108,10 @@ def write_heading(figure: Figure, title: str, sentence: str) -> None:
     """A title, and up to two lines under it, in the figure's top inch."""
     width, height = figure.get_size_inches()
     left, letters = 0.18 / width, int(min(12.5 * width, 135))
-    title, sentence = shorten(title, 2 * letters // 3, placeholder="…"), fill(sentence, letters, max_lines=2)
+    title, sentence = (
+        shorten(title, 2 * letters // 3, placeholder="…"),
+        fill(_UNIT.sub("\xa0", sentence), letters, max_lines=2),
+    )
     figure.text(left, 1 - 0.38 / height, literal(title), size=15, weight="bold", color=INK)
     figure.text(
         left,

@@ -1,12 +1,14 @@
 """A map of farmers, plants and the flows between them, drawn with Matplotlib."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
@@ -138,31 +140,48 @@ def _draw_plants(axes: Axes, layout: Layout, supply: Supply | None, point: float
 def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float) -> None:
     """Name the plants and then the larger districts, each on a side that is free. One with no room is left out."""
     bought_t = np.zeros(len(layout.plants)) if supply is None or supply.emergency_t is None else supply.emergency_t
-    labels = []
-    for plant in np.argsort(-bought_t, kind="stable")[:_MOST_LABELS]:
-        short = f"\n{rounded(bought_t[plant])} t short" if bought_t[plant] > 1e-6 else ""
-        text = plant_label(layout, plant)
-        labels.append((text + short, layout.plants[plant], 9 * point, RED if short else INK, True))
+    taken = [np.append(plant, _TANK_PT * point / 2) for plant in layout.plants]
+    style: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 5}
+    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+    for plant in np.argsort(-bought_t, kind="stable")[:_MOST_LABELS].tolist():
+        short, place = bought_t[plant] > 1e-6, layout.plants[plant]
+        lines = [plant_label(layout, plant), *([f"{rounded(bought_t[plant])} t short"] if short else [])]
+        half = point * np.array([2.6 * max(map(len, lines)), 5 * len(lines)])
+        spots = _spots(place, half, point * np.array([11, 26, 44]), layout.centres[layout.headcount > 0])
+        if (spot := _take_spot(axes, layout, spots, half, taken, point, np.inf)) is not None:
+            text, edge = literal("\n".join(lines)), place.clip(spot - half, spot + half)
+            axes.text(spot[0], spot[1], text, color=RED if short else INK, size=8, weight="bold", bbox=backing, **style)
+            if _length(edge - place) > 15 * point:
+                axes.add_artist(Line2D(*np.column_stack([place, edge]), color=INK, linewidth=0.6, zorder=3))
     for row in np.argsort(-layout.headcount, kind="stable")[: min(_MOST_LABELS, np.count_nonzero(layout.headcount))]:
-        labels.append((_clipped(layout.district_names[row]), layout.centres[row], layout.extents[row], GREY, False))
-    (west, south), (east, north) = axes.viewLim.get_points()
-    taken = np.hstack([layout.plants, np.broadcast_to(_TANK_PT * point / 2, layout.plants.shape)])
-    for text, place, radius, colour, is_plant in labels:
-        lines = text.split("\n")
-        half = point * np.array([max(map(len, lines)) * (2.6 if is_plant else 2.3), 5 * len(lines)])
-        spots = place + _SIDES * (radius + 2 * point) + np.sign(_SIDES) * half
-        free = (np.abs(spots[:, None] - taken[:, :2]) > half + taken[:, 2:]).any(axis=2).all(axis=1)
-        free &= ((spots - half > [west, south + _LEGEND_PT * point]) & (spots + half < [east, north])).all(axis=1)
-        reach = _length(np.maximum(np.abs(spots[:, None] - layout.centres) - half, 0))
-        hidden = np.maximum(layout.extents - reach, 0).sum(axis=1)
-        if (free := free & (is_plant | (hidden == 0) | (not layout.spread.any()))).any():
-            x, y = spots[np.where(free, hidden, np.inf).argmin()]
-            taken = np.vstack([taken, [x, y, *half]])
-            label = axes.text(x, y, literal(text), color=colour, size=7.5, ha="center", va="center", zorder=5)
-            if is_plant or not radius:
-                label.set(bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1})
-            if is_plant:
-                label.set(size=8, weight="bold")
+        name, in_disc = _clipped(layout.district_names[row]), layout.radii[row] > 0
+        half = point * np.array([2.3 * len(name), 5])
+        spots = _spots(layout.centres[row], half, layout.extents[row, None] + 2 * point, layout.plants)
+        if (spot := _take_spot(axes, layout, spots, half, taken, point, 0 if in_disc else np.inf)) is not None:
+            axes.text(spot[0], spot[1], literal(name), color=GREY, size=7.5, bbox=None if in_disc else backing, **style)
+
+
+def _spots(place: np.ndarray, half: np.ndarray, distances: np.ndarray, partners: np.ndarray) -> np.ndarray:
+    """Where a label could stand, nearest first. The sides that face the nearest partner come last: flows run there."""
+    toward = partners[_length(partners - place).argmin()] - place
+    sides = _SIDES[np.argsort(_SIDES @ toward > 0.6 * _length(toward), kind="stable")]
+    return np.vstack([place + sides * distance + np.sign(sides) * half for distance in distances])
+
+
+def _take_spot(
+    axes: Axes, layout: Layout, spots: np.ndarray, half: np.ndarray, taken: list[np.ndarray], point: float, most: float
+) -> np.ndarray | None:
+    """The free spot that cuts least into districts, and by no more than ``most``. Its box joins ``taken``."""
+    (low, high), boxes = axes.viewLim.get_points(), np.array(taken)
+    free = (np.abs(spots[:, None] - boxes[:, :2]) > half + boxes[:, 2:]).any(axis=2).all(axis=1)
+    free &= ((spots - half > low + np.array([0, _LEGEND_PT * point])) & (spots + half < high)).all(axis=-1)
+    reach = _length(np.maximum(np.abs(spots[:, None] - layout.centres) - half, 0))
+    hidden = np.maximum(layout.extents - reach, 0).sum(axis=1)
+    if not (free := free & (hidden <= most)).any():
+        return None
+    spot = spots[np.where(free, hidden, np.inf).argmin()]
+    taken.append(np.append(spot, half))
+    return spot
 
 
 def plant_label(layout: Layout, plant: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+from scipy.spatial import KDTree
 
 from ..agents.planning import Progress, quiet
 from ..scenarios import InputError
@@ -55,8 +56,20 @@ def _frames(run: Run, seasons: list[int], progress: Progress) -> Iterator[Image.
             write_heading(figure, title, sentences[season][list(STAGES).index(stage)])
             axes = figure.add_axes((0.014, 0.02, 0.61, 0.85))
             draw_season(axes, run, season, stage, colours[STAGE_COLOURS[stage]], arrived)
-            frame = Image.alpha_composite(behind, _picture(figure)).convert("RGB")
-            yield frame.quantize(method=Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+            yield _in_256_colours(Image.alpha_composite(behind, _picture(figure)))
+
+
+def _in_256_colours(frame: Image.Image) -> Image.Image:
+    """Keeps the commonest colours exactly. Pillow's quantizers shift them from frame to frame, which flickers."""
+    codes = np.array(frame).view("<u4")[..., 0] & 0xFFFFFF
+    distinct, counts = np.unique(codes, return_counts=True)
+    colours = (distinct[:, None] >> [0, 8, 16]) & 0xFF
+    palette = colours[np.argsort(-counts, kind="stable")[:256]]
+    nearest = np.zeros(1 << 24, dtype=np.uint8)
+    nearest[distinct] = KDTree(palette).query(colours)[1]
+    image = Image.fromarray(nearest[codes])
+    image.putpalette(palette.astype(np.uint8).tobytes())
+    return image
 
 
 def _picture(figure: Figure) -> Image.Image:

@@ -59,9 +59,18 @@ function intrusion(scene, [x, y, halfWidth, halfHeight]) {
   }, 0);
 }
 
+/** The sides that face the nearest of these partners come last, since flows run there. */
+function sidesOf([x, y], partners) {
+  const away = ([px, py]) => Math.hypot(px - x, py - y);
+  const nearest = partners.reduce((best, partner) => (away(partner) < away(best) ? partner : best));
+  const facing = ([across, down]) => across * (nearest[0] - x) + down * (nearest[1] - y) > 0.6 * away(nearest);
+  return SIDES.toSorted((one, other) => facing(one) - facing(other));
+}
+
 /** `covered` lists the boxes that buttons and the credit take. */
 export function placeLabels(pen, scene, map, plants, covered) {
   const taken = [...covered, ...scene.plants.map((place) => [...place, scene.tank[0] / 2, scene.tank[1] / 2])];
+  const districts = scene.centres.filter((_, district) => map.headcount[district]);
   const inside = ([x, y, across, down]) =>
     x > across && x < scene.width - across && y > down && y < scene.height - down;
   return wantedLabels(scene, map, plants).flatMap((label) => {
@@ -77,7 +86,7 @@ export function placeLabels(pen, scene, map, plants, covered) {
       isPlant && (label.rank || map.plants.length <= FEW_PLANTS) ? [2, 1.2 * scene.rem, 2.6 * scene.rem] : [2];
     const spots = gaps
       .flatMap((gap) =>
-        SIDES.map((side) => ({
+        sidesOf(place, isPlant ? districts : scene.plants).map((side) => ({
           gap,
           box: [...side.map((way, axis) => place[axis] + way * (radius + gap) + Math.sign(way) * half[axis]), ...half],
         })),
