@@ -15,12 +15,12 @@ from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.draft import DEFAULT_SCENARIO
 from ..scenarios.schema import Settings
 from ..scenarios.section import declared_keys
-from .cells import INFEASIBLE
-from .execution import Arrangements, carried_out
-from .experiments import Experiment, Level, Source, describe, label_of
-from .measures import DRAWN
-from .policies import MAX_POLICIES, build_grid
-from .screening import INDICES, SAMPLES, Screen
+from .sensitivity_indices import INDICES, SAMPLES, Screen
+from .sweep_cells import INFEASIBLE
+from .sweep_description import Experiment, Level, Source, describe, label_of
+from .sweep_execution import Arrangements, carried_out
+from .sweep_measures import DRAWN
+from .sweep_policies import MAX_POLICIES, build_grid
 
 REPLICATIONS = 2
 ASSUMED = {

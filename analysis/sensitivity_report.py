@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .global_sensitivity import Sensitivity
-from .journal import REPORT, RESULTS
-from .measures import DRAWN, Measure
 from .reports import write_report
-from .screening import INDICES
+from .sensitivity_indices import INDICES
 from .style import BLUE, GREY, INK, ORANGE, dress, literal, new_figure, short_number
+from .sweep_journal import REPORT, RESULTS
+from .sweep_measures import DRAWN, Measure
 from .sweep_report import save_figure, save_table
 
 MEANINGS = {

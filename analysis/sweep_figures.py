@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from .cells import INFEASIBLE
-from .measures import DRAWN, Measure
-from .policies import NAMED
 from .statistics import Estimate
 from .style import BLUE, FAINT, GREY, INK, PALETTE, dress, literal, new_figure, short_number
+from .sweep_cells import INFEASIBLE
+from .sweep_measures import DRAWN, Measure
+from .sweep_policies import NAMED
 from .sweep_results import Sweep
 from .sweep_wording import axes_name, short_name
 
@@ -98,6 +98,7 @@ def _lines(sweep: Sweep, name: str, across: str, by: str | None) -> Drawing:
     caption = (
         "Means with 95% intervals. Policies share their luck, so intervals that overlap can hide a clear difference."
     )
+    caption += f" Only {len(shown)} of the {len(series)} values of {by} are drawn." * (len(shown) < len(series))
     return Drawing(name, figure, caption + _held(sweep, across, by))
 
 
@@ -119,9 +120,11 @@ def _heat_maps(sweep: Sweep, across: str, up: str) -> Drawing:
         for (row, column), mean in np.ndenumerate(means):
             blank = "no plan" if INFEASIBLE in sweep.status[plane[row, column]] else "n/a"
             text = blank if np.isnan(mean) else short_number(float(f"{mean:.4g}"))
+            text += "*" * (0 < sweep.mean(int(plane[row, column]), measure).count < sweep.grid.replications)
             colour = "white" if not np.isnan(mean) and np.asarray(image.norm(mean)) > 0.6 else INK
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8, color=colour)
     caption = "Means. Darker is higher, on each panel's own scale, however small the range; grey has no results."
+    caption += " A * leaves out replications that were not played." * bool(sweep.results["total_cost"].isna().any())
     return Drawing("heat-maps", figure, caption + _held(sweep, across, up))
 
 
@@ -183,10 +186,11 @@ def _name_rows(axes: Axes, sweep: Sweep, policies: Sequence[int]) -> None:
 
 
 def _name_columns(axes: Axes, places: np.ndarray, labels: Sequence[str]) -> None:
-    shown = _spread(len(labels), _MOST_TICKS)
+    shown = _spread(len(labels), 2 * _MOST_TICKS)
     texts = [_text(labels[int(column)], 22) for column in shown]
     crowded = len(texts) * max(map(len, texts)) > 34
-    axes.set_xticks(places[shown], texts, rotation=30 * crowded, ha="right" if crowded else "center")
+    angle = 90 if crowded and len(texts) > _MOST_TICKS else 30 * crowded
+    axes.set_xticks(places[shown], texts, rotation=angle, ha="right" if angle == 30 else "center")
 
 
 def _text(label: str, width: int = 40) -> str:

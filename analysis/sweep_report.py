@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from ..scenarios.saving import FORMULA_STARTS
 from ..simulator.folders import staged_file
 from . import sweep_wording
-from .cells import OK
-from .journal import REPORT
-from .measures import FURTHER, HEADLINE
 from .reports import write_report
+from .sweep_cells import OK
 from .sweep_figures import draw_sweep
+from .sweep_journal import REPORT
+from .sweep_measures import FURTHER, HEADLINE
 from .sweep_results import Sweep
 
 MOST_TABLE_ROWS = 200

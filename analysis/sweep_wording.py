@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .cells import FAILED, INFEASIBLE
-from .measures import HEADLINE, Measure
-from .policies import NAMED
 from .statistics import Estimate
+from .sweep_cells import FAILED, INFEASIBLE
+from .sweep_measures import HEADLINE, Measure
+from .sweep_policies import NAMED
 from .sweep_results import Sweep
 
 NOISE = "~"

@@ -8,9 +8,9 @@ from typing import Any
 from ..agents.planning import Progress, quiet
 from ..scenarios import InputError
 from ..scenarios.draft import DEFAULT_SCENARIO
-from .execution import Arrangements, carried_out
-from .experiments import Source, describe
-from .policies import build_grid, find_baseline
+from .sweep_description import Source, describe
+from .sweep_execution import Arrangements, carried_out
+from .sweep_policies import build_grid, find_baseline
 from .sweep_results import Sweep
 
 REPLICATIONS = 10

@@ -18,7 +18,7 @@ from typing import IO, Any, Generic, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from .cells import FAILED, Outcome
+from .sweep_cells import FAILED, Outcome
 
 ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(
@@ -39,13 +39,13 @@ _Given = TypeVar("_Given", covariant=True)
 
 
 class Plays(Protocol[_Taken, _Given]):
-    """As ``cells.Player``. It is pickled for each worker."""
+    """As ``sweep_cells.Player``. It is pickled for each worker."""
 
     def play(self, cell: _Taken, /) -> _Given: ...
 
 
 class Deals(Protocol[_Given]):
-    """As ``dealing.Dealer``."""
+    """As ``sweep_dealing.Dealer``."""
 
     def deal(self, worker: Hashable, /) -> _Given | None: ...
 

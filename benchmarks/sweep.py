@@ -11,10 +11,10 @@ import psutil
 from measure import report, seconds
 
 from contract_farming.agents.planning import quiet
-from contract_farming.analysis.cells import Player
-from contract_farming.analysis.dealing import Dealer, memo_megabytes
-from contract_farming.analysis.experiments import describe
-from contract_farming.analysis.policies import build_grid
+from contract_farming.analysis.sweep_cells import Player
+from contract_farming.analysis.sweep_dealing import Dealer, memo_megabytes
+from contract_farming.analysis.sweep_description import describe
+from contract_farming.analysis.sweep_policies import build_grid
 from contract_farming.analysis.workers import play_here
 
 GRID = ["--vary", "menu.slope=-1,-1.5,-2", "--vary", "weather.correlation=0,0.5"]

@@ -50,7 +50,7 @@ def sensitivity(
     warn_of_unused_workers(workers, scheduler)
     with resumable(out, as_json) as progress:
         from ..analysis import global_sensitivity
-        from ..analysis.experiments import parse_lists
+        from ..analysis.sweep_description import parse_lists
 
         found = global_sensitivity.sensitivity(
             scenario,
@@ -78,9 +78,9 @@ def sensitivity(
 
 
 def _describe(found: "Sensitivity", complete: bool) -> None:
-    from ..analysis.journal import REPORT
-    from ..analysis.measures import HEADLINE
     from ..analysis.sensitivity_report import MEANINGS, indices_table
+    from ..analysis.sweep_journal import REPORT
+    from ..analysis.sweep_measures import HEADLINE
 
     say(found.question, "bold")
     if complete:

@@ -53,7 +53,7 @@ def sweep(
     warn_of_unused_workers(workers, scheduler)
     with resumable(out, as_json) as progress:
         from ..analysis import sweeping
-        from ..analysis.experiments import parse_lists
+        from ..analysis.sweep_description import parse_lists
 
         finished = sweeping.sweep(
             scenario,
@@ -96,8 +96,8 @@ def _as_json(finished: "Sweep") -> dict[str, Any]:
 
 
 def _describe(finished: "Sweep") -> None:
-    from ..analysis.journal import REPORT
-    from ..analysis.measures import HEADLINE
+    from ..analysis.sweep_journal import REPORT
+    from ..analysis.sweep_measures import HEADLINE
     from ..analysis.sweep_wording import LEGEND, answers, differences_table, means_table
 
     policies, counts = len(finished.grid.policies), finished.counts()

@@ -7,10 +7,11 @@ from contextlib import contextmanager
 
 import pandas as pd
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
-from contract_farming.analysis import cluster, execution
-from contract_farming.analysis.cells import Player
+from contract_farming.analysis import sweep_cluster as cluster
+from contract_farming.analysis import sweep_execution as execution
+from contract_farming.analysis.sweep_cells import Player
 from contract_farming.scenarios import InputError
 from support.sweeps import after_cells, recorded_cells, skip_drawing, tiny_sweep, wait_until
 
@@ -75,10 +76,13 @@ def test_a_cluster_with_no_shared_disk_gives_the_same_bytes_though_a_worker_is_k
         assert len(recorded_cells(tmp_path / "lost")) >= 2
 
 
-def test_a_scheduler_without_workers_is_not_waited_on_for_ever(tmp_path, monkeypatch):
+def test_a_scheduler_without_workers_is_not_waited_on_for_ever(monkeypatch):
     monkeypatch.setattr(cluster, "SECONDS_WITHOUT_WORKERS", 0.1)
-    with scheduler(tmp_path / "scheduler") as (_, address), pytest.raises(InputError, match="has no workers"):
-        tiny_sweep(scheduler=address)
+    empty = LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}
+    )
+    with empty, pytest.raises(InputError, match="has no workers"):
+        tiny_sweep(scheduler=empty.scheduler_address)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error_that_writes_nothing(cli, tmp_path, monkeypatch):

@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from contract_farming.agents.planning import quiet
-from contract_farming.analysis import cells
-from contract_farming.analysis.dealing import Dealer, memo_megabytes
-from contract_farming.analysis.experiments import describe
-from contract_farming.analysis.policies import build_grid
+from contract_farming.analysis import sweep_cells as cells
+from contract_farming.analysis.sweep_dealing import Dealer, memo_megabytes
+from contract_farming.analysis.sweep_description import describe
 from contract_farming.analysis.sweep_figures import draw_sweep
+from contract_farming.analysis.sweep_policies import build_grid
 from contract_farming.analysis.sweeping import sweep
 from contract_farming.analysis.workers import play_here
 from contract_farming.scenarios import InputError
@@ -108,6 +108,12 @@ def test_an_infeasible_policy_is_a_result_and_changes_no_verdict():
         "No replication has a feasible plan under 'demand.level=3'",
         "The baseline has no results",
     ]
+
+
+def test_menus_that_cannot_be_designed_are_infeasible_and_no_failure():
+    keys = {"menu.designed": True, "design.min_profit_per_ha": [1e6]}
+    found = sweep(village(), policies={"generous": keys}, replications=1, workers=1)
+    assert found.results["status"].tolist() == ["infeasible"]
 
 
 def test_a_failed_cell_is_recorded_the_rest_go_on_and_it_is_tried_again(tmp_path, monkeypatch, done):
@@ -208,8 +214,6 @@ def test_the_tutorial_gives_the_answer_that_it_describes(cli, tmp_path):
     printed = follow("docs/tutorial.md", cli)[0].out
     changes = pd.read_csv(tmp_path / "runs/slopes/differences.csv").set_index(["policy", "measure"])["verdict"]
     assert "Cost: " in printed
-    assert changes["menu.slope=-10/3"][["total_cost", "farmer_income", "irrigation_m3"]].tolist() == [
-        "higher",
-        "higher",
-        "lower",
-    ]
+    measures = ["total_cost", "farmers_contracted", "farmer_income", "irrigation_m3"]
+    assert changes["menu.slope=-10/3"][measures].tolist() == ["higher", "higher", "higher", "lower"]
+    assert changes["menu.slope=-2/3"][measures].tolist() == ["lower", "lower", "lower", "higher"]

@@ -4,7 +4,7 @@ import json
 import time
 
 from contract_farming.analysis import sweeping
-from contract_farming.analysis.journal import LOG
+from contract_farming.analysis.sweep_journal import LOG
 
 TINY = {
     "population.farmers": 30,

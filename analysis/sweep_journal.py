@@ -18,9 +18,9 @@ import numpy as np
 
 from ..scenarios import InputError
 from ..simulator.folders import refuse_to_overwrite, staged_file
-from .cells import DETAIL_TABLES, FAILED, Outcome
-from .experiments import label_of
-from .policies import Grid
+from .sweep_cells import DETAIL_TABLES, FAILED, Outcome
+from .sweep_description import label_of
+from .sweep_policies import Grid
 
 IDENTITY, LOG = "experiment.json", "cells.log"
 RESULTS, REPORT = "results.csv", "report.html"

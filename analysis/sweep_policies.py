@@ -17,7 +17,7 @@ from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.errors import suggest
 from ..scenarios.schema import Settings
 from ..scenarios.tables import Tables
-from .experiments import Experiment, Level, label_of, split_commas
+from .sweep_description import Experiment, Level, label_of, split_commas
 
 MAX_POLICIES = 20_000
 MAX_CELLS = 1_000_000

@@ -16,7 +16,7 @@ from ..scenarios import InputError, Scenario
 from ..scenarios.limits import MAX_ROWS_IN_MEMORY
 from ..simulator import InfeasibleError, Run, simulate
 from ..solvers.threads import limit_threads
-from .policies import Policy
+from .sweep_policies import Policy
 
 OK, INFEASIBLE, FAILED = "ok", "infeasible", "failed"
 DETAIL_TABLES = ("seasons", "farmers", "farmer_seasons")
