@@ -49,7 +49,7 @@ def print_wide_table(headings: Sequence[str], rows: Sequence[Sequence[str]], tex
     widths = [2 + max(map(len, column)) for column in zip(headings, *rows, strict=True)]
     parts: list[list[int]] = []
     for column in range(text_columns, len(headings)):
-        if not parts or sum(widths[shown] for shown in (*parts[-1], column)) > stdout.width:
+        if not parts or (stdout.is_terminal and sum(widths[shown] for shown in (*parts[-1], column)) > stdout.width):
             parts.append(list(range(text_columns)))
         parts[-1].append(column)
     for number, part in enumerate(parts):
