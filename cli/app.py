@@ -6,12 +6,25 @@ from typing import Annotated
 
 import typer
 
-from . import plan, run
-from .output import BAD_INPUT, complain, print_json
+from . import fit
+from .check import check
+from .compare import compare
+from .design import design
+from .explain import explain
+from .frontier import frontier
+from .init import init
+from .output import BAD_INPUT, INFEASIBLE, complain, print_json, warn
+from .plan import plan
+from .replay import replay
+from .reproduce import reproduce
+from .run import run
+from .sensitivity import sensitivity
+from .sweep import sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run.run, plan.plan):
+for command in (run, plan, design, sweep, sensitivity, reproduce, replay, frontier, explain, compare, init, check):
     app.command()(command)
+app.add_typer(fit.app, name="fit")
 
 
 def _show_version(asked: bool) -> None:
@@ -43,12 +56,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="contract-farming")
     except (ValueError, OSError, MemoryError) as error:
-        problems = _problems(error)
+        problems, warnings = _problems(error), list(getattr(error, "warnings", ()))
+        for warning in warnings:
+            warn(warning)
         for problem in problems:
             complain(problem)
+        infeasible = getattr(error, "summary", None)  # menu design found no feasible menus
         if "--json" in arguments:
-            print_json({"status": "bad_input", "problems": problems})
-        sys.exit(BAD_INPUT)
+            print_json(infeasible or {"status": "bad_input", "problems": problems, "warnings": warnings})
+        sys.exit(INFEASIBLE if infeasible else BAD_INPUT)
 
 
 def _problems(error: ValueError | OSError | MemoryError) -> list[str]:
