@@ -7,9 +7,12 @@ too little, and shortest augmenting paths over the places move tonnes and prices
 Only sources that are nearly indifferent between two places can move. So a problem an eighth of the size is solved
 first for its prices, and the paths then use only the sources within a *band* of indifference. The answer is exact as
 long as the prices move by less than the band; if they would move further, the band is widened.
+
+The functions share one file because Numba renews its cache only when the file of the outermost one changes.
 """
 
 import math
+from typing import Any
 
 import numba
 import numpy as np
@@ -20,9 +23,11 @@ _BLOCK = 512  # sources whose running minima stay in the first-level cache
 _ROUNDING = 1e-12  # an imbalance under this share of demand is rounding error
 _NONE = -1
 
-_inner = numba.njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_index: Any = np.int64  # one integer type for every call, or Numba would compile a function once for each
+_njit: Any = numba.njit  # its annotations omit the options below, which shorten the first compilation
+_inner = _njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 # These allocate nothing, and counting references to their arrays would take longer than their work.
-_tiny = numba.njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+_tiny = _njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -91,7 +96,7 @@ def _solve(
     ``bought`` (plants,) gets the emergency purchases. ``shipped`` is (sources, plants) of zeros, or has no rows.
     """
     plants, sources = freight.shape
-    stride = np.int64(1)
+    stride = _index(1)
     while sources // (stride * _COARSENING) > 2 * plants + 4:
         stride *= _COARSENING
     while True:
@@ -99,7 +104,7 @@ def _solve(
         if stride > 1:
             level_freight, level_tonnes = _coarsen(freight, tonnes, stride)
             level_shipped = shipped[:0]
-        bill, effort = math.nan, np.int64(1)
+        bill, effort = math.nan, _index(1)
         while math.isnan(bill):
             bill = _solve_in_band(
                 level_freight, level_tonnes, demand, emergency_cost, prices, bought, level_shipped, effort
@@ -251,7 +256,7 @@ def _balance(
     for to in range(places):
         for place in range(places):
             top[to, place] = _NONE
-    used = np.int64(0)
+    used = _index(0)
     for source in range(sources):
         for place in range(places):
             if flow[source, place] > 0:
@@ -275,7 +280,7 @@ def _balance(
             for place in range(places):
                 if done[place]:
                     continue
-                node = np.int64(top[to, place])
+                node = _index(top[to, place])
                 while node != _NONE and flow[links[node, 2], place] <= 0:
                     node = top[to, place] = _pop(node, key, links)
                 if node != _NONE:
@@ -304,7 +309,7 @@ def _balance(
         excess[found] -= amount
         excess[short] += amount
         while found != short:
-            source, to = np.int64(carrier[found]), np.int64(onward[found])
+            source, to = _index(carrier[found]), _index(onward[found])
             if flow[source, to] <= 0:
                 if used + places > len(key):
                     return False
@@ -330,7 +335,7 @@ def _arrive(
         key[used] = rates[source, to] - rates[source, place]
         if to != place and key[used] - prices[to] + prices[place] <= band:
             links[used, 0], links[used, 1], links[used, 2] = _NONE, _NONE, source
-            top[to, place] = _meld(np.int64(top[to, place]), used, key, links)
+            top[to, place] = _meld(_index(top[to, place]), used, key, links)
             used += 1
     return used
 
@@ -348,16 +353,16 @@ def _meld(first: int, second: int, key: np.ndarray, links: np.ndarray) -> int:
 @_tiny
 def _pop(root: int, key: np.ndarray, links: np.ndarray) -> int:
     """The heap without its root: meld the children in pairs, then the pairs from last to first."""
-    child, pairs = np.int64(links[root, 0]), np.int64(_NONE)
+    child, pairs = _index(links[root, 0]), _index(_NONE)
     while child != _NONE:
-        pair, partner = child, np.int64(links[child, 1])
+        pair, partner = child, _index(links[child, 1])
         child = partner
         if partner != _NONE:
-            child = np.int64(links[partner, 1])
+            child = _index(links[partner, 1])
             pair = _meld(pair, partner, key, links)
         links[pair, 1], pairs = pairs, pair
-    rest = np.int64(_NONE)
+    rest = _index(_NONE)
     while pairs != _NONE:
-        following = np.int64(links[pairs, 1])
+        following = _index(links[pairs, 1])
         rest, pairs = _meld(rest, pairs, key, links), following
     return rest

@@ -43,24 +43,39 @@ def lagrangean_bound(
     if relaxed.bound == math.inf:
         return math.inf
 
-    rows, bound, penalty = region.rows, relaxed.bound, relaxed.penalty
-    prices = _Prices(len(rows), search)
+    rows, bound, tolerance = region.rows, relaxed.bound, problem.rule.tolerance
+    prices, cuts = _Prices(len(rows), search), search.cuts
+    penalty = best_penalty = relaxed.penalty
     for round_ in range(_MOST_ROUNDS):
         search.checkpoint(f"Lagrangean bound, round {round_ + 1}")
-        priced = dataclasses.replace(problem, payment=problem.payment + penalty.slope, coverage=None)
-        # The priced problem's cost can be far smaller than the bound, to which the gap applies.
-        size = abs(bound) / max(abs(bound - penalty.constant), 1e-3 * search.typical_cost)
-        inner = solve(Search(priced, min(search.gap * size / 2, 0.1)))
-        bound = max(bound, min(inner.bound, inner.cost) + penalty.constant)
+        inner = _solve_priced(search, penalty, cuts, bound)
+        cuts = [Linear(cut.constant, cut.slope - penalty.slope) for cut in inner.cuts]
+        if (reached := min(inner.bound, inner.cost) + penalty.constant) > bound:
+            bound, best_penalty = reached, penalty
         if inner.best is None or not rows:
             break
-        shortfalls = np.array([row.at(inner.best) - problem.rule.tolerance for row in rows])
+        shortfalls = np.array([row.at(inner.best) - tolerance for row in rows])
         ceiling, weights = prices.best_after(inner.cost - dot(penalty.slope, inner.best), shortfalls)
         if ceiling - bound <= search.allowance(bound):
             break
-        constant = dot(weights, np.array([row.constant - problem.rule.tolerance for row in rows]))
-        penalty = Linear(constant, column_sums(weights, np.array([row.slope for row in rows])))
+        # The relaxation's prices are nearly right, so the first steps away from them are short.
+        step = min(1.0, 0.002 * 3**round_) if round_ < 4 else (0.3, 1.0)[round_ % 2]
+        constant = dot(weights, np.array([row.constant - tolerance for row in rows]))
+        slope = column_sums(weights, np.array([row.slope for row in rows]))
+        penalty = Linear(
+            step * constant + (1 - step) * best_penalty.constant, step * slope + (1 - step) * best_penalty.slope
+        )
     return float(bound)
+
+
+def _solve_priced(search: Search, penalty: Linear, cuts: list[Linear], bound: float) -> Search:
+    """(31), starting from the ``cuts`` already known to lie under the true cost."""
+    priced = dataclasses.replace(search.problem, payment=search.problem.payment + penalty.slope, coverage=None)
+    # The priced problem's cost can be far smaller than the bound, to which the gap applies.
+    size = abs(bound) / max(abs(bound - penalty.constant), 1e-3 * search.typical_cost)
+    inner = Search(priced, min(0.7 * search.gap * size, 0.1))
+    inner.cuts += [Linear(cut.constant, cut.slope + penalty.slope) for cut in cuts]
+    return solve(inner)
 
 
 def _chord_rows(rule: NormalRule, allowed: np.ndarray, shares: np.ndarray) -> list[Linear]:

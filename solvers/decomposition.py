@@ -20,6 +20,7 @@ from .search import Search
 _MOST_REGIONS = 60
 _GLANCE_STEPS = 100_000
 _PROOF_STEPS = 3_000_000
+_MOST_POLISH_ROUNDS = 15
 _MOST_FLIP_ROUNDS = 60
 _MOST_BRANCHED_FARMERS = 1_500
 _MOST_BRANCHED_CELLS = 20_000  # farmers times samples, under the samples rule
@@ -138,10 +139,10 @@ def _solve_with_flows(search: Search) -> None:
 
 def _polish(search: Search, relaxed: Relaxed) -> None:
     """A short look among the flips, which is cheap enough to take even when the gap is already proven."""
-    for _ in range(3):
-        if not search.cost - relaxed.bound > 0.2 * search.allowance(relaxed.bound):
+    for round_ in range(_MOST_POLISH_ROUNDS):
+        if search.cost - relaxed.bound <= (0.2 if round_ < 3 else 0.9) * search.allowance(relaxed.bound):
             return
-        plan = search_flips(search, relaxed, search.cost, _GLANCE_STEPS, by_kind=True).plan
+        plan = search_flips(search, relaxed, search.cost, _GLANCE_STEPS, by_kind=True, most_kinds=40).plan
         if plan is None or search.has_seen(plan):
             return
         search.offer(plan)

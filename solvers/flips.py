@@ -58,7 +58,6 @@ class Outcome:
 
     plan: np.ndarray | None  # covered, and under the target by every cut
     bound: float  # on the cost of the region's plans; minus infinity unless the search finished
-    steps: int
 
 
 def base_plan(search: Search, relaxed: Relaxed) -> np.ndarray:
@@ -72,7 +71,15 @@ def candidates(search: Search, relaxed: Relaxed, target: float) -> np.ndarray:
     return farmers[np.argsort(sizes[farmers], kind="stable")]
 
 
-def search_flips(search: Search, relaxed: Relaxed, target: float, most_steps: int, *, by_kind: bool) -> Outcome:
+def search_flips(
+    search: Search,
+    relaxed: Relaxed,
+    target: float,
+    most_steps: int,
+    *,
+    by_kind: bool,
+    most_kinds: int = _MOST_CANDIDATES,
+) -> Outcome:
     """Look for the plan that the cuts rate cheapest, among those under ``target``.
 
     ``by_kind`` treats farmers who load the constraint alike as one kind, and only asks how many of each kind to take,
@@ -81,10 +88,13 @@ def search_flips(search: Search, relaxed: Relaxed, target: float, most_steps: in
     rule, base = search.problem.rule, base_plan(search, relaxed)
     everyone = candidates(search, relaxed, target)
     farmers = everyone[:_MOST_CANDIDATES]
+    loads, kind = rule.loads(farmers), np.arange(len(farmers))
+    if by_kind:
+        traits = loads, relaxed.penalty.slope[farmers], search.problem.expected_supply[farmers]
+        kind = equal_rows(np.column_stack(traits))[0]
+    farmers, loads, kind = (values[kind < most_kinds] for values in (farmers, loads, kind))
     sign = np.where(base[farmers], -1.0, 1.0)
-    loads = rule.loads(farmers)
     costs, slack = np.abs(relaxed.reduced_cost[farmers]), -sign * relaxed.penalty.slope[farmers]
-    kind = equal_rows(np.column_stack([loads, sign * slack]))[0] if by_kind else np.arange(len(farmers))
     order = np.lexsort((sign, kind))
     follows = np.full(len(farmers), -1)
     alike = (np.diff(kind[order]) == 0) & (np.diff(sign[order]) == 0)
@@ -111,7 +121,7 @@ def search_flips(search: Search, relaxed: Relaxed, target: float, most_steps: in
     plan[farmers[flipped]] ^= True
     finished = steps < most_steps and len(farmers) == len(everyone)
     bound = relaxed.bound + least - rounding if kind.max(initial=-1) + 1 < len(kind) or found else target
-    return Outcome(plan if found else None, min(bound, target) if finished else -math.inf, steps)
+    return Outcome(plan if found else None, min(bound, target) if finished else -math.inf)
 
 
 def _cheapest_rate(costs: np.ndarray, gains: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ import numpy as np
 
 from .relaxations import Region
 from .search import Linear, OutOfTime, Search
+from .transport import Network
 
 _MOST_COLUMNS = 2_000
 _MOST_ROUNDS = 400
@@ -75,7 +76,8 @@ def relax(
 
 def _improve(search: Search, region: Region, start: np.ndarray | None) -> Iterator[Relaxed]:
     """Ever better solutions, until the best fractional plan costs little more than the bound."""
-    shares = _even_shares(search) if start is None else start
+    first_guess = _solve_one_sample if search.problem.samples == 1 else _even_shares
+    shares = first_guess(search) if start is None else start
     region.rows += region.new_rows(shares)
     master, points = _Master(search, region), _Points()
     if start is None or not search.cuts:
@@ -107,6 +109,24 @@ def _even_shares(search: Search) -> np.ndarray:
     missing = 1.15 * problem.expected_demand - problem.expected_supply[problem.required].sum()
     share = np.clip(missing / (problem.expected_supply[search.free].sum() or 1.0), 0.0, 1.0)
     return problem.required + share * search.free
+
+
+def _solve_one_sample(search: Search) -> np.ndarray:
+    """With one sample, and coverage aside, the relaxation is itself (3), with payments added to freight by the tonne.
+
+    Returns its shares, and adds the cut that proves them best.
+    """
+    problem, salvage = search.problem, search.problem.salvage_price
+    tonnes = np.where(problem.allowed, problem.supply[0], 0.0).astype(float)
+    net_payment = problem.payment - salvage * tonnes
+    is_taken = problem.required | (search.free & (net_payment <= 0))
+    tonnes[~is_taken & (tonnes <= 1e-12 * net_payment / search.typical_price)] = 0.0
+    sizes = np.where(tonnes > 0, tonnes, np.inf)
+    network = Network(problem.freight + (np.where(is_taken, 0.0, net_payment) / sizes)[:, None])
+    rest = problem.demand, search.emergency_cost
+    search.cuts.append(search.cut_at_prices(network.recourse(tonnes[None], *rest, salvage).prices))
+    flows = network.ship(tonnes, rest[0][0], rest[1][0], salvage)
+    return np.maximum(np.minimum(np.bincount(flows.source, flows.tonnes, len(tonnes)) / sizes, 1.0), is_taken)
 
 
 class _Points:

@@ -24,7 +24,7 @@ _ZOOMS, _EXTRA_ZOOMS, _WORTH_AN_EXTRA_ZOOM = 4, 4, 2e-4
 _ALTERNATIONS = 8
 _GAIN = 1e-6
 _TWINS, _TWINS_COST = 0.01, 5e-5
-_TRIALS_FOR_ALL_MENUS, _RIVALS_FOR_ALL_MENUS, _MOST_FARMERS_MOVED_SINGLY = 400, 3, 200
+_TRIALS, _RIVALS, _MOST_FARMERS_MOVED_SINGLY = 400, 3, 200
 _CLOSE_COST, _CLOSE_SUPPLY = 0.005, 0.015
 """About the most that a finer grid can gain."""
 
@@ -56,6 +56,11 @@ def design_menus(problem: MenuProblem, progress: Callable[[str], None] = lambda 
             rival = _refine(problem, pricing.fill_idle(rival), tonne_value)
             best = rival if _is_better(rival, best) else best
     return _merge_twins(problem, best)
+
+
+def _size(problem: MenuProblem) -> int:
+    """Roughly the work of one trial. A larger problem gets fewer trials, and needs fewer."""
+    return max(len(problem.members), len(problem.menu) // 2)
 
 
 def _is_better(design: Design, than: Design) -> bool:
@@ -117,7 +122,7 @@ def _merge_twins(problem: MenuProblem, design: Design) -> Design:
 
 def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> tuple[Design, list[Design]]:
     """Design afresh for other selections while one is cheaper and the trials last. Returns the best, and the rest."""
-    trials = _TRIALS_FOR_ALL_MENUS // len(problem.members) if design.selected.sum() <= _MOST_FARMERS_MOVED_SINGLY else 0
+    trials = _TRIALS // _size(problem) if design.selected.sum() <= _MOST_FARMERS_MOVED_SINGLY else 0
     tried: dict[bytes, Design] = {}
     while trials > 0:
         step, best = MenuStep(problem, design, tonne_value), design
@@ -135,7 +140,7 @@ def _move_farmers(problem: MenuProblem, design: Design, tonne_value: float) -> t
 
 def _rivals(problem: MenuProblem, best: Design, tried: list[Design], tonne_value: float) -> list[Design]:
     """Designs that a finer grid might put ahead: other poolings, other farmers, and near misses of coverage."""
-    count = _RIVALS_FOR_ALL_MENUS // len(problem.members)
+    count = _RIVALS // _size(problem)
     poolings = list(MenuStep(problem, best, tonne_value).other_poolings()) if count else []
     families = poolings, [rival for rival in tried if rival.feasible], [rival for rival in tried if not rival.feasible]
     return [rival for family in families for rival in sorted(family, key=lambda rival: rival.cost)[:count]]
@@ -148,7 +153,7 @@ def _other_selections(problem: MenuProblem, design: Design, tonne_value: float) 
     _, first, group, sizes = np.unique(traits, axis=0, return_index=True, return_inverse=True, return_counts=True)
     rank = np.empty(len(free), np.int64)
     rank[np.argsort(group, kind="stable")] = np.arange(len(free)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    if math.prod((sizes + 1).tolist()) <= _TRIALS_FOR_ALL_MENUS // 4:
+    if math.prod((sizes + 1).tolist()) <= _TRIALS // 4:
         choices = map(np.array, product(*map(range, sizes + 1)))
     else:
         net_cost = Tangent.at(problem, design, tonne_value).net_cost(problem.farmer_moments(design.grid, design.chains))

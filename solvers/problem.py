@@ -205,7 +205,7 @@ def _checked(name: str, value: Any, sizes: dict[str, int]) -> Any:
     try:
         array = np.asarray(value, None if name == "supply" else float)
         if array.ndim == len(axes) > 0:
-            array = as_samples(array) if name == "supply" else np.require(array, float, "CW")
+            array = as_samples(array) if name == "supply" else np.require(array, float, ("C", "W"))
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: must hold only numbers, in rows of equal length ({error}).") from None
     if array.ndim != len(axes) or array.shape != tuple(map(sizes.setdefault, axes, array.shape)):

@@ -110,11 +110,16 @@ class Search:
         """The cost of a plan that may be fractional, the cut that touches it, and whether the cap left it exact."""
         problem, network, salvage = self.problem, self.problem.network, self.problem.salvage_price
         recourse = network.recourse(problem.supply, problem.demand, self.emergency_cost, salvage, shares)
-        demand_value = float((problem.demand * (recourse.prices + salvage)).sum(axis=1).mean())
-        slope = problem.payment - network.supply_values(problem.supply, recourse.prices, salvage)
         payments = problem.payment[shares].sum() if shares.dtype == bool else dot(problem.payment, shares)
         cost = float(payments + recourse.costs.mean()) + self.unavoidable_cost
-        return cost, Linear(demand_value + self.unavoidable_cost, slope), not recourse.emergency[self._capped].any()
+        return cost, self.cut_at_prices(recourse.prices), not recourse.emergency[self._capped].any()
+
+    def cut_at_prices(self, prices: np.ndarray) -> Linear:
+        """The cut given by any (samples, plants) prices up to the capped emergency cost, both less salvage."""
+        problem, salvage = self.problem, self.problem.salvage_price
+        demand_value = float((problem.demand * (prices + salvage)).sum(axis=1).mean())
+        slope = problem.payment - problem.network.supply_values(problem.supply, prices, salvage)
+        return Linear(demand_value + self.unavoidable_cost, slope)
 
     def price(self, selected: np.ndarray) -> tuple[float, Linear]:
         """The true cost of a plan, and a cut there."""

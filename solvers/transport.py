@@ -43,7 +43,7 @@ class Network:
     """The farmers, the plants and the ``freight`` (farmers, plants) per tonne between them."""
 
     def __init__(self, freight: ArrayLike) -> None:
-        self.freight = np.require(freight, float, "CW")
+        self.freight = np.require(freight, float, ("C", "W"))
         if self.freight.ndim != 2 or not np.isfinite(self.freight).all():
             raise InputError("freight: must be a (farmers, plants) table of finite costs per tonne.")
         if not 1 <= self.freight.shape[1] <= MOST_PLANTS:
@@ -60,7 +60,7 @@ class Network:
         self, supply: ArrayLike, demand: ArrayLike, emergency_cost: ArrayLike, salvage_price: float = 0.0
     ) -> Flows:
         """The cheapest way to meet ``demand`` (plants,) from ``supply`` (farmers,) and emergency purchases."""
-        supply = np.asarray(supply, float)
+        supply = np.require(supply, float, ("C", "W"))
         shipped = np.zeros(self.pool_freight.shape[::-1])
         recourse = self._solve(supply[None], np.asarray(demand)[None], emergency_cost, salvage_price, None, shipped)
         shipped = shipped.take(self.pool, axis=0)
@@ -104,7 +104,7 @@ class Network:
         shares: np.ndarray | None,
         shipped: np.ndarray,
     ) -> Recourse:
-        supply, demand = as_samples(supply), np.require(demand, float, "CW")
+        supply, demand = as_samples(supply), np.require(demand, float, ("C", "W"))
         (farmers, plants), samples = self.freight.shape, len(supply)
         if supply.shape != (samples, farmers) or demand.shape != (samples, plants):
             raise InputError(
@@ -117,7 +117,7 @@ class Network:
         finite = np.isfinite(net_cost)
         last_resort = net_cost.max(where=finite, initial=0.0) + self._dearest_path + 1.0
         ceiling = np.ascontiguousarray(np.where(finite, net_cost, last_resort))
-        shares = np.ones(farmers) if shares is None else np.require(shares, float, "CW")
+        shares = np.ones(farmers) if shares is None else np.require(shares, float, ("C", "W"))
         is_wide = plants > max(_WIDE, 2 * self.pool_freight.shape[1]) and farmers > 0
         solve = self._solve_turned_round if is_wide else self._solve_forwards
         bills, totals, prices, bought = solve(supply, shares, demand, ceiling, shipped)
