@@ -73,7 +73,8 @@ def district_scenario(
     """A district's farmers out of 157, with its share of the country's demand, by expected yield."""
     if number not in minimum_profits().index:
         raise InputError(f"Table 7 has no district {number}. It has 1 to 19, but for 8.")
-    name, *minimums = minimum_profits().loc[number]
+    name = str(minimum_profits().at[number, "district"])
+    minimums = minimum_profits().filter(like="type_").loc[number].to_numpy()
     country, farmers, demand_t = _country(replication)
     area_ha = _area_ha(country)
     roster = pd.DataFrame({"farmer": [f"F{n + 1}" for n in range(farmers[name])], "district": name, "area_ha": area_ha})
@@ -85,7 +86,7 @@ def district_scenario(
         "weather.volatility": rain_cv_factor,
         "design.by": "district",
         "design.max_contracts": max_contracts,
-        "design.min_profit_per_ha": [minimum / area_ha for minimum in minimums],
+        "design.min_profit_per_ha": minimums / area_ha,
     }
     return load_scenario(country, overrides)
 
@@ -150,7 +151,7 @@ def _country(replication: int) -> tuple[Scenario, dict[str, int], dict[str, floa
     share = np.bincount(view.population.district, harvest, len(names)) / harvest.sum()
     farmers = np.bincount(view.population.district, minlength=len(names))
     demand_t = share * view.markets(knowledge.outlook).demand_centre_t.sum()
-    return view.scenario, *(dict(zip(names, values.tolist(), strict=True)) for values in (farmers, demand_t))
+    return view.scenario, dict(zip(names, farmers.tolist(), strict=True)), dict(zip(names, demand_t, strict=True))
 
 
 def _area_ha(scenario: Scenario) -> float:

@@ -118,7 +118,8 @@ def _curves(study: MenuStudy) -> Finding:
     trace, today, cheapest = efficient(study.curves, "all"), study.today, study.cheapest
     shown = [trace[n] for n in np.linspace(0, len(trace) - 1, min(len(trace), _MOST_TRACE_ROWS)).round().astype(int)]
     labels = {id(found): f"win-win: {found.win_win[0]}" for found in study.win_win}
-    labels = {id(cheapest): "cheapest"} | labels | {id(today): "today"}
+    unconfirmed = {id(found): "not confirmed" for found in study.curves if found.fresh_saving}
+    labels = {id(cheapest): "cheapest"} | unconfirmed | labels | {id(today): "today"}
     shown = {id(found): found for found in (*shown, today, *study.win_win[:_MOST_TRACE_ROWS])}.values()
     rows = [
         [labels.get(id(found), ""), f"{found.slope:.4g}", f"{found.price_level:.4g}", *_cells(found, study)]

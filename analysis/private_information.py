@@ -1,7 +1,8 @@
 """What it costs the manufacturer not to know the farmers' types, in the full model.
 
 Types are drawn from her prior, several times. Knowing them, she first selects farmers for the same menus, and then
-also offers each farmer one contract of his own, with no incentive constraint (28).
+also offers each farmer one contract of his own, with no incentive constraint (28). Those contracts gain something from
+public facts too, such as the district. So she may also post them without knowing, and let each farmer choose.
 """
 
 from dataclasses import dataclass, replace
@@ -9,13 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..agents.designing import DesignedMenus
+from ..agents.forecast import Forecast
 from ..agents.planning import Knowledge, Progress, anticipate, state_problem
 from ..agents.responses import Responses
 from ..scenarios.farmer_types import draw_scores, score_cuts
 from ..scenarios.menus import Menus
 from ..scenarios.streams import Streams
-from ..solvers import select
-from ..solvers.choice import Objection
+from ..solvers import SelectionResult, select
+from ..solvers.choice import Objection, choose
 from .statistics import Estimate, estimate
 
 _DRAWS = 8
@@ -24,7 +26,7 @@ _CONTRACTS = 150
 
 @dataclass(frozen=True)
 class PrivateInformation:
-    """Her savings a season against the designed menus, over draws of all farmers' types."""
+    """Her savings a season, over draws of all farmers' types."""
 
     selecting: Estimate
     """If she knew the types only when she selects."""
@@ -36,25 +38,40 @@ class PrivateInformation:
 
 def private_information(designed: DesignedMenus, cost: float, progress: Progress) -> PrivateInformation:
     """``cost`` is that of her plan for the designed menus. All plans meet the same weather and demand."""
-    view, keys = designed.view, designed.view.scenario.manufacturer
+    view = designed.view
     scenario, knowledge = view.scenario, Knowledge.at_first(view)
     forecast = anticipate(view, designed.menus, knowledge)
     offers = forecast.responses, _own_contracts(designed, forecast.responses, knowledge)
     streams, regions = Streams.of(scenario, "validating"), len(scenario.tables.regions)
     scores = draw_scores(streams, view.population.region, regions, forecast.type_correlation, _DRAWS)
+    blind = _plan(replace(forecast, responses=_left_to_choose(offers[1])), knowledge)
+    least_blind_cost = min(cost, blind.cost) if blind.has_plan else cost
     costs, uncovered = np.empty((len(offers), _DRAWS)), 0
     for draw, score in enumerate(scores):
         progress(f"Planning as if she knew every type, draw {draw + 1} of {_DRAWS}")
         types = (score_cuts(knowledge.beliefs) < score[:, None]).sum(axis=1)
         known = replace(forecast, beliefs=np.eye(knowledge.beliefs.shape[1])[types], type_correlation=0.0)
-        problems = (state_problem(replace(known, responses=responses), knowledge) for responses in offers)
-        plans = [select(problem, keys.method, keys.gap, keys.time_limit, solver=keys.solver) for problem in problems]
-        if any(plan.status == "interrupted" for plan in plans):
-            raise KeyboardInterrupt
+        plans = [_plan(replace(known, responses=responses), knowledge) for responses in offers]
         best = min(plans, key=lambda plan: (not plan.has_plan, plan.cost))  # she may always keep the menus
         costs[:, draw] = plans[0].cost, best.cost
         uncovered += not best.has_plan
-    return PrivateInformation(estimate(cost - costs[0]), estimate(cost - costs[1]), uncovered)
+    return PrivateInformation(estimate(cost - costs[0]), estimate(least_blind_cost - costs[1]), uncovered)
+
+
+def _plan(forecast: Forecast, knowledge: Knowledge) -> SelectionResult:
+    keys = forecast.view.scenario.manufacturer
+    result = select(state_problem(forecast, knowledge), keys.method, keys.gap, keys.time_limit, solver=keys.solver)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result
+
+
+def _left_to_choose(assigned: Responses) -> Responses:
+    """Each type's choice when the contracts of all his kind's types are offered together."""
+    is_offered = np.zeros(assigned.contracts.price.shape, bool)
+    np.put_along_axis(is_offered, assigned.choice, True, axis=1)
+    acceptable = is_offered[:, None] & (assigned.objection == Objection.NONE)
+    return replace(assigned, choice=choose(assigned.prospects.profit[..., 1:], acceptable[..., 1:]))
 
 
 def _own_contracts(designed: DesignedMenus, now: Responses, knowledge: Knowledge) -> Responses:
