@@ -1,6 +1,7 @@
 """Sets computed results beside the published ones. Only this module, with ``compare_table_7``, reads them."""
 
 import math
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,9 @@ def compare(part: Part, rows: pd.DataFrame) -> pd.DataFrame:
             found = estimate(feasible[measure] if share >= 0.5 else [])
             if found.count or pd.notna(theirs.get(measure)):
                 cells.append(case | _cell(measure, theirs, found.mean, found.low, found.high, found.count) | common)
-    return pd.DataFrame(cells)
+    table = pd.DataFrame(cells)
+    # A spreadsheet would take "-5/3" for a formula.
+    return table.assign(slope=[float(Fraction(slope)) for slope in table["slope"]]) if "slope" in table else table
 
 
 def difference_unit(measure: str) -> str:

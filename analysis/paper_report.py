@@ -1,6 +1,7 @@
 """The page that sets a reproduction beside the paper."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,10 +83,16 @@ def _case(part: Part, keys: Any, group: pd.DataFrame) -> dict[str, Any]:
         feasible["note"],
     ]
     return {
-        "keys": [key if isinstance(key, str) else f"{key:,g}" for key in keys],
+        "keys": [_level(key, level) for key, level in zip(part.keys, keys, strict=True)],
         "cells": [_cell(measures[name]) if name in measures else _Cell() for name in part.measures],
         "note": "; ".join(filter(None, notes)),
     }
+
+
+def _level(key: str, level: Any) -> str:
+    if key == "slope":
+        return str(Fraction(level).limit_denominator(10))
+    return level if isinstance(level, str) else f"{level:,g}"
 
 
 def _cell(row: wording.Row) -> _Cell:

@@ -66,10 +66,8 @@ class Reproduction:
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the tables as CSV, and the report."""
-        extras = {"summary": self.differences, "insights": self.insights, _MENUS: self.published_menus}
-        tables = {
-            name: table for name, table in (self.tables | extras | {FIGURE_1: self.figure_1}).items() if len(table)
-        }
+        named = self.tables | {"summary": self.differences, "insights": self.insights, _MENUS: self.published_menus}
+        tables = {name: table for name, table in (named | {FIGURE_1: self.figure_1}).items() if len(table)}
         outdated = [*_FILES, *(f"{part.name}.csv" for part in PARTS)]
         with staged_folder(Path(folder), overwrite, outdated) as stage:
             write_tables(tables, stage, overwrite=False, inputs=())

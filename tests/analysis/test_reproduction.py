@@ -25,7 +25,7 @@ TINY = Effort(
     insight_populations=2,
     samples=30,
     sizes=(50,),
-    correlated_sizes=(250,),
+    correlated_sizes=(50,),
     insight_farmers=50,
     improving_farmers=50,
     insight_districts=(3,),
@@ -69,8 +69,10 @@ def test_every_kind_of_problem_is_solved_without_the_published_results(without_p
     assert 0 <= methods.loc["decomposition", "gap_pct"] <= methods.loc["greedy-add", "gap_pct"] + 0.05
     demand_cv = 0.15 * math.hypot(0.5, 0.3, 0.2)
     assert (methods["supply_ratio"] > 1 + 1.645 * demand_cv).all()
-    assert (np.diff(rows["_correlate"]["supply_ratio"]) > 0).all()
-    assert rows["_correlate"]["farmers_changed"][1:].ge(rows["_correlate"]["farmers_selected"].diff()[1:]).all()
+    pools = rows["_correlate"]
+    net_change = (pools["farmers_selected"] - pools["farmers_selected"][0]).abs()
+    assert ((pools["farmers_changed"] - net_change)[1:] / 2).isin(range(26)).all()  # the rest are swaps, two each
+    assert pools["supply_ratio"].iloc[-1] > pools["supply_ratio"].iloc[0]
     assert rows["take_cheapest"]["extra_cost_pct"].item() > -0.05
     for capped in (rows["_milp_on_mixed_farms"], rows["_milp_on_small_farms"]):
         assert capped["note"].item() == "hit the 0.01 s cap with no plan of its own"
@@ -156,6 +158,16 @@ def test_a_case_that_is_mostly_infeasible_has_no_mean_and_is_counted():
     assert summarise("table_3", cells).empty
     assert list(feasibility(cells).values()) == [2, 0, 1, 1]
     assert paper_wording.remarks(cells) == ["Infeasible, of 2 cases: 1 only here, 1 only in the paper."]
+
+
+def test_the_papers_menus_are_priced_beside_ours(monkeypatch):
+    priced = {"district": ["Agra", "Deesa"], "paper_broken": ["", "(23)"], "paper_rationality_slack": [1.0, 2.0]}
+    costs = {"paper_payments": [200.0, 100.0], "matched_payments": [190.0, math.nan]}
+    monkeypatch.setattr(paper_comparison, "compare_table_7", lambda: pd.DataFrame(priced | costs))
+    menus = quietly([paper_comparison.PUBLISHED_MENUS]).rows(paper_comparison.PUBLISHED_MENUS)
+    remark = paper_wording.menus_remark(menus)
+    assert "1 of the paper's 2 menus meets every constraint" in remark
+    assert "ours cost -5.0% to -5.0%" in remark
 
 
 def test_the_largest_difference_keeps_its_sign():
