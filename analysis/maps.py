@@ -145,7 +145,7 @@ def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
     for plant in np.argsort(-bought_t, kind="stable")[:_MOST_LABELS].tolist():
         short, place = bought_t[plant] > 1e-6, layout.plants[plant]
-        lines = [plant_label(layout, plant), *([f"{rounded(bought_t[plant])} t short"] if short else [])]
+        lines = [plant_label(layout, plant), *([f"{rounded(float(bought_t[plant]))} t short"] if short else [])]
         half = point * np.array([2.6 * max(map(len, lines)), 5 * len(lines)])
         spots = _spots(place, half, point * np.array([11, 26, 44]), layout.centres[layout.headcount > 0])
         if (spot := _take_spot(axes, layout, spots, half, taken, point, np.inf)) is not None:
@@ -173,7 +173,7 @@ def _take_spot(
 ) -> np.ndarray | None:
     """The free spot that cuts least into districts, and by no more than ``most``. Its box joins ``taken``."""
     (low, high), boxes = axes.viewLim.get_points(), np.array(taken)
-    free = (np.abs(spots[:, None] - boxes[:, :2]) > half + boxes[:, 2:]).any(axis=2).all(axis=1)
+    free = (np.abs(spots[:, None] - boxes[:, :2]) > half + boxes[:, 2:]).any(axis=-1).all(axis=-1)
     free &= ((spots - half > low + np.array([0, _LEGEND_PT * point])) & (spots + half < high)).all(axis=-1)
     reach = _length(np.maximum(np.abs(spots[:, None] - layout.centres) - half, 0))
     hidden = np.maximum(layout.extents - reach, 0).sum(axis=1)

@@ -1,11 +1,11 @@
 """A plan's problem or flows, as a file for another program. The suffix names the format."""
 
-import os
+from os import PathLike
 from pathlib import Path
 
 from ..scenarios import InputError, Scenario
 from ..simulator import Plan
-from ..simulator.folders import staged_file
+from ..simulator.folders import check_writable, staged_file
 from .plan_flows import write_graphml
 
 GRAPHML = ".graphml"
@@ -35,14 +35,7 @@ def check_export(scenario: Scenario, path: Path, overwrite: bool) -> None:
             raise InputError(f"{path}: would hold {flows:,} flows, and the limit is {MOST_FLOWS:,}. Use {fewer}.")
 
 
-def check_writable(folder: Path) -> None:
-    """Raise ``InputError`` if the folder could not be made or written in."""
-    nearest = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise InputError(f"{folder}: cannot be written: {nearest} is {'read-only' if nearest.is_dir() else 'a file'}.")
-
-
-def export_plan(plan: Plan, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+def export_plan(plan: Plan, path: str | PathLike[str], *, overwrite: bool = False) -> None:
     """Write the paper's MILP (30) as ``.lp`` or ``.mps``, feasible or not, or the expected flows as ``.graphml``."""
     check_export(plan.scenario, path := Path(path), overwrite)
     if path.suffix.lower() == GRAPHML:

@@ -18,9 +18,8 @@ from .colouring import ABSENT, by_kind
 from .map_layout import lay_out
 from .maps import Supply, draw_map
 from .plan_contracts import ContractList, contract_list
-from .plan_exports import check_writable
 from .plan_frontier import LEVELS, frontier_figure, percent, trace_frontier
-from .plan_risks import Risk, plan_risks
+from .plan_risks import Risk, gap_in_words, plan_risks
 from .plan_sheets import Column, Sheet, write_csv, write_workbook
 from .reports import write_report
 from .style import BLUE, new_figure
@@ -50,7 +49,6 @@ _TERMS = [
 def check_plan_folder(folder: Path, overwrite: bool) -> None:
     """Raise ``InputError`` unless a plan may be saved there. Even ``overwrite`` spares a run or the user's scenario."""
     refuse_to_overwrite(folder, overwrite)
-    check_writable(folder)
     if (folder / MANIFEST).exists():
         raise InputError(f"{folder}: holds other results, which a plan would damage. Choose another folder.")
     if (folder / SAVED_SCENARIO).exists() and not (folder / PLAN).exists():
@@ -84,12 +82,9 @@ def save_plan(
             Sheet("Plants", listed.plants, with_total=True),
             Sheet("Menus", listed.menus),
         ]
+        label = f"{scenario.name}. {scenario.description}"
         about = {
-            "Plan": [
-                ("Scenario", f"{scenario.name}. {scenario.description}"),
-                *_headlines(summary),
-                ("Proof", _proof(summary)),
-            ],
+            "Plan": [("Scenario", label), *_headlines(summary), ("Proof", _proof(summary))],
             "Risks": [(risk.topic, risk.text) for risk in risks],
             "Terms": _TERMS,
         }
@@ -146,7 +141,7 @@ def _headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
 def _proof(summary: dict[str, Any]) -> str:
     required, gap, (low, high) = summary["coverage_required"], summary["gap"], summary["coverage_simulated_interval"]
     target = "with no coverage required" if required is None else f"for {percent(required)} coverage of demand"
-    bound = "with no proof" if gap is None else f"and proven within {100 * gap:.2g}% of the cheapest plan on them"
+    bound = "with no proof" if gap is None else f"and proven within {gap_in_words(gap)} of the cheapest plan on them"
     return (
         f"Made on {summary['samples']:,} simulated seasons {target}, {bound}. "
         f"On {summary['check_samples']:,} fresh seasons, its coverage is {low:.1%} to {high:.1%} (95% interval)."

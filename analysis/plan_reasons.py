@@ -100,7 +100,7 @@ def farmer_positions(scenario: Scenario, farmers: Sequence[str] | None, prove: b
 
 
 def _margins(plan: Plan) -> np.ndarray:
-    """Dual prices take each farmer to be small, so a few farmers get a solve each, unless solves are known to be slow."""
+    """Dual prices take each farmer to be small, so a few farmers get a solve each, where solves are quick."""
     problem, result, keys = plan.problem, plan.result, plan.scenario.manufacturer
     if problem.farmers <= _FEW_FARMERS and result.status == "optimal" and keys.coverage_rule == "normal":
         return exact_payment_margins(problem, result.selected, gap=min(keys.gap, _FEW_FARMERS_GAP))

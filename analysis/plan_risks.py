@@ -1,7 +1,9 @@
 """What could go wrong with a plan, in sentences worked out from it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from textwrap import shorten
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from .plan_frontier import percent
 
 STRESS_CORRELATION = 0.75
 """The highest that the paper tries."""
+_OVERRUN = 0.05
 _STOPS = {
     "interrupted": "The search was interrupted",
     "time_limit": "The search stopped at its time limit",
@@ -31,7 +34,7 @@ class Risk:
 
 def plan_risks(plan: Plan, listed: ContractList) -> list[Risk]:
     """The serious ones first."""
-    risks = [*_proof(plan), *_shortfall(plan), *_rain(plan), *_supply(plan, listed), *_left_out(plan)]
+    risks = [*_proof(plan), *_shortfall(plan), *_budget(plan), *_rain(plan), *_supply(plan, listed), *_left_out(plan)]
     return sorted(risks, key=lambda risk: not risk.serious)
 
 
@@ -40,16 +43,21 @@ def unfinished(plan: Plan) -> str:
     if plan.result.status not in _STOPS:
         return ""
     gap = plan.result.gap
-    proof = f"proven within {100 * gap:.3g}% of the best" if np.isfinite(gap) else "with no bound on a better one"
+    proof = f"proven within {gap_in_words(gap)} of the best" if np.isfinite(gap) else "with no bound on a better one"
     return f"{_STOPS[plan.result.status]}. This is the best plan found, {proof}."
+
+
+def gap_in_words(gap: float) -> str:
+    """As a percentage, rounded up, so that no more is claimed than was proven."""
+    return percent(math.ceil(gap * 1e5) / 1e5)
 
 
 def _proof(plan: Plan) -> Iterator[Risk]:
     if sentence := unfinished(plan):
         yield Risk("Proof", sentence, serious=plan.result.gap > plan.scenario.manufacturer.gap)
     if warnings := plan.scenario.warnings:
-        more = f" There are {len(warnings) - 1} more warnings: see contract-farming check." * (len(warnings) > 1)
-        yield Risk("Inputs", warnings[0][:200] + more, serious=True)
+        first = shorten(warnings[0], 140, placeholder="…")
+        yield Risk("Inputs", f"{first} (Warning 1 of {len(warnings):,}: see contract-farming check.)", serious=True)
 
 
 def _shortfall(plan: Plan) -> Iterator[Risk]:
@@ -60,10 +68,14 @@ def _shortfall(plan: Plan) -> Iterator[Risk]:
     if overpromised := trial.coverage_interval()[1] < (required or 0):
         text += f" The plan does not give the {percent(required or 0)} coverage required."
     yield Risk("Shortfall", text, overpromised)
-    if (mean := trial.cost.mean()) > 0:
-        dear, dearest = np.quantile(trial.cost, [0.95, 1]) / mean
-        text = f"One season in twenty costs {dear:.0%} of the mean or more. The dearest cost {dearest:.0%} of it."
-        yield Risk("Budget", text)
+
+
+def _budget(plan: Plan) -> Iterator[Risk]:
+    cost, planned = plan.trial.cost, plan.result.cost
+    text = (
+        f"Fresh seasons cost {cost.mean():,.0f} on average, and one in twenty {np.quantile(cost, 0.95):,.0f} or more."
+    )
+    yield Risk("Budget", text, plan.trial.cost_interval()[0] > planned + _OVERRUN * abs(planned))
 
 
 def _rain(plan: Plan) -> Iterator[Risk]:

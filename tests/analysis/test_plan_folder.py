@@ -89,6 +89,13 @@ def test_a_plan_that_misses_its_coverage_on_fresh_seasons_is_flagged_first():
     assert first.serious and "30 of 100 fresh seasons, by 20.0 t on average and 40.0 t at worst" in first.text
 
 
+def test_a_plan_that_costs_more_on_fresh_seasons_than_it_promised_is_flagged():
+    plan = ladder_plan()
+    dearer = replace(plan, trial=replace(plan.trial, cost=plan.trial.cost + 1000))
+    assert not risks_of(plan)["Budget"].serious
+    assert risks_of(dearer)["Budget"].serious and "7,700 on average" in risks_of(dearer)["Budget"].text
+
+
 def test_the_rain_risk_is_what_ignoring_correlation_would_really_give():
     keys = {"weather.volatility": 3, "manufacturer.check_samples": 400}
     misled = make_plan(small(keys | {"weather.correlation": 0.75, "assumed.correlation": 0}))
