@@ -66,6 +66,10 @@ class Farmers:
             raise KeyError(f"There is no farmer '{name}'. {suggest(name, names[:10_000])}")
         return self._agents[int(np.argmax(names == name))]
 
+    def forget_agents(self) -> None:
+        """End the cycle of references with them. An agent that a user has kept can still read his columns."""
+        self._agents = []
+
     def choose_contracts(self, offers: Offers) -> Choices:
         """Each selected farmer picks a contract or declines."""
         self._study(offers)

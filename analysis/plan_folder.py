@@ -9,11 +9,10 @@ import numpy as np
 
 from ..agents.planning import Progress, quiet
 from ..scenarios import InputError
-from ..scenarios.draft import SAVED_SCENARIO
 from ..scenarios.saving import save_scenario
 from ..simulator import Plan
 from ..simulator.folders import MANIFEST, refuse_to_overwrite, staged_folder
-from ..simulator.manifest import PLAN
+from ..simulator.manifest import PLAN, refuse_to_replace_scenario
 from .colouring import ABSENT, by_kind
 from .map_layout import lay_out
 from .maps import Supply, draw_map
@@ -51,8 +50,7 @@ def check_plan_folder(folder: Path, overwrite: bool) -> None:
     refuse_to_overwrite(folder, overwrite)
     if (folder / MANIFEST).exists():
         raise InputError(f"{folder}: holds other results, which a plan would damage. Choose another folder.")
-    if (folder / SAVED_SCENARIO).exists() and not (folder / PLAN).exists():
-        raise InputError(f"{folder}: holds a {SAVED_SCENARIO} that a plan would replace. Choose another folder.")
+    refuse_to_replace_scenario(folder)
 
 
 def save_plan(

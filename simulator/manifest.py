@@ -36,6 +36,12 @@ def write_manifest(folder: Path, scenario: Scenario) -> None:
     write_json(folder / MANIFEST, content)
 
 
+def refuse_to_replace_scenario(folder: Path) -> None:
+    """Raise ``InputError`` if ``folder`` holds a scenario that the user wrote, which even ``overwrite`` spares."""
+    if (folder / SAVED_SCENARIO).exists() and not ((folder / PLAN).exists() or (folder / MANIFEST).exists()):
+        raise InputError(f"{folder}: holds a {SAVED_SCENARIO} that the results would replace. Choose another folder.")
+
+
 def check_manifest(folder: Path) -> None:
     """Raise ``InputError`` unless ``folder`` holds a whole, undamaged run that this version can read."""
     if not folder.is_dir():

@@ -1,5 +1,8 @@
+import gc
 import json
 import shutil
+import weakref
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +10,7 @@ import pytest
 
 from contract_farming.agents import Farmer
 from contract_farming.scenarios import InputError, load_scenario
-from contract_farming.simulator import load_run, simulate
+from contract_farming.simulator import InfeasibleError, load_run, simulate
 from contract_farming.simulator.outputs import OUTPUTS
 from support.worlds import history, small, village
 
@@ -117,6 +120,31 @@ def test_a_run_saved_in_format_1_still_opens_whole_and_runs_again(tmp_path):
     assert run.seasons["total_cost"].tolist() == [6500] * 3
     assert len(run.farmer_seasons) == 12
     assert simulate(run.scenario).seasons["total_cost"].tolist() == pytest.approx([6500] * 3)
+
+
+def test_a_scenario_that_the_user_wrote_is_never_replaced(tmp_path):
+    (tmp_path / "scenario.toml").write_text("# mine")
+    with pytest.raises(InputError, match="would replace"):
+        simulate(village(), tmp_path, overwrite=True)
+    assert contents(tmp_path) == {tmp_path / "scenario.toml": b"# mine"}
+
+
+@pytest.mark.parametrize("keys", [{}, {"demand.level": 5}], ids=["played", "infeasible"])
+def test_a_finished_run_is_freed_without_waiting_for_the_garbage_collector(keys):
+    memos = []
+
+    class Watched(Farmer):
+        def __init__(self, model, farmers, row):
+            super().__init__(model, farmers, row)
+            memos.append(weakref.ref(farmers.view.memo))
+
+    gc.disable()
+    try:
+        with suppress(InfeasibleError):
+            simulate(small(keys), farmer_class=Watched)
+        assert memos[0]() is None
+    finally:
+        gc.enable()
 
 
 def test_a_run_too_large_for_memory_is_refused_before_any_work():
