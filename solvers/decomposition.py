@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .coverage import SampleRule
-from .flips import base_plan, candidates, round_shares, search_flips
+from .flips import base_plan, candidates, round_shares, search_flips, swap_from_best
 from .integer import Budget, branch
 from .master import Relaxed, relax
 from .relaxations import CoveredSamples, Region, quantile_row, sample_row, whole_region
@@ -79,6 +79,8 @@ def _work_on(
 ) -> Iterator[tuple[float, np.ndarray | None]]:
     """Ever dearer ways to close a region. Each yields a bound, and a plan at which to split the region, if any."""
     round_shares(search, relaxed)
+    if not relaxed.coverage_price:
+        swap_from_best(search, relaxed)
     _polish(search, relaxed)
     yield relaxed.bound, None
     if _is_too_lax(search, region, relaxed):

@@ -21,6 +21,7 @@ from .sums import dot
 from .transport import equal_rows
 
 _MOST_CANDIDATES = 1_000
+_MOST_SWAPS = 30
 
 
 def round_shares(search: Search, relaxed: Relaxed) -> None:
@@ -69,6 +70,26 @@ def candidates(search: Search, relaxed: Relaxed, target: float) -> np.ndarray:
     sizes = np.abs(relaxed.reduced_cost)
     farmers = np.flatnonzero(search.free & (sizes < target - relaxed.bound))
     return farmers[np.argsort(sizes[farmers], kind="stable")]
+
+
+def swap_from_best(search: Search, relaxed: Relaxed) -> None:
+    """Improve the best plan by adding, dropping or exchanging one farmer at a time, as the cuts advise.
+
+    Where many reduced costs are zero, the base plan is too many flips from any good one for the search to reach it.
+    """
+    for _ in range(_MOST_SWAPS):
+        if search.best is None or relaxed.bound >= search.cutoff:
+            return
+        plan, farmers = search.best.copy(), candidates(search, relaxed, search.cost)[:_MOST_CANDIDATES]
+        leaving, joining = farmers[plan[farmers]], farmers[~plan[farmers]]
+        rated = np.full((len(leaving) + 1, len(joining) + 1), -np.inf)  # the last of each is nobody
+        for cut in search.cuts[-_MOST_SWAPS:]:
+            changes = np.append(cut.slope[joining], 0.0) - np.append(cut.slope[leaving], 0.0)[:, None]
+            np.maximum(rated, cut.at(plan) + changes, out=rated)
+        leaver, joiner = divmod(int(rated.argmin()), rated.shape[1])
+        plan[leaving[leaver : leaver + 1]], plan[joining[joiner : joiner + 1]] = False, True
+        if rated[leaver, joiner] >= search.cost or search.has_seen(plan) or search.offer(plan) == math.inf:
+            return
 
 
 def search_flips(
