@@ -19,6 +19,8 @@ from .search import Linear, Search
 from .transport import equal_rows
 
 _STRONG_ARCS = 25  # of each plant's nearest farmers, this many get a row of their own
+_LONG_SOLVE_NODES, _FEW_FARMERS = 400, 30
+_LEAST_PROGRESS = 0.2  # of the gap still open
 
 
 @dataclass
@@ -27,6 +29,12 @@ class Budget:
 
     solves: int = 60
     nodes: int = 20_000
+    stalls: int = 2
+    """Long solves that hardly raise the bound. Among many twins, each new cut only points to another set of them."""
+
+    @property
+    def is_spent(self) -> bool:
+        return min(self.solves, self.nodes, self.stalls) <= 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +56,9 @@ def branch(
     traits = problem.payment[farmers], problem.expected_supply[farmers], problem.network.pool[farmers]
     alone = np.arange(len(farmers))
     kind = alone if with_flows or isinstance(problem.rule, SampleRule) else equal_rows(np.column_stack(traits))[0]
-    while bound < search.cutoff and budget.solves > 0 and budget.nodes > 0:
+    while bound < search.cutoff and not budget.is_spent:
         search.checkpoint("branching")
+        known = max(bound, search.bound)
         programme = _Programme(search, base, farmers, kind)
         programme.add_flows() if with_flows else programme.add_cuts(cuts)
         programme.add_coverage(rows)
@@ -68,6 +77,8 @@ def branch(
             if isinstance(problem.rule, NormalRule) and not problem.rule.holds(plan):
                 rows += region.new_rows(plan) + ([touching_row(problem.rule, plan)] if problem.rule.z >= 0 else [])
             cuts |= _highest_cuts(search, plan, 5)
+        if len(farmers) > _FEW_FARMERS and run.nodes >= _LONG_SOLVE_NODES:
+            budget.stalls -= bound - known < _LEAST_PROGRESS * (search.cutoff - known)
         slipped = plans and not run.stop and region.hidden(plans[0]) > max(region.shortfall(plans[0]), 1e-6)
         yield Round(bound, plans[0] if slipped else None)
         if run.stop:

@@ -1,11 +1,13 @@
 """Time limits and Ctrl-C. The stops are set off by the work itself, so nothing here depends on the machine's speed."""
 
 import _thread
+import dataclasses
 import itertools
 
+import numpy as np
 import pytest
 
-from contract_farming.solvers import decomposition, highs, integer, select
+from contract_farming.solvers import SelectionProblem, decomposition, highs, integer, select
 from contract_farming.solvers.selection import METHODS
 from support.selection import enumerated, meets_constraint, regional_problem, warehouse_problem
 
@@ -74,3 +76,27 @@ def test_running_out_of_work_is_not_called_optimal(monkeypatch):
     result = select(problem, "decomposition", gap=0)
     assert result.status == "feasible"
     assert_is_honest(problem, result, best)
+
+
+def test_branching_that_gets_nowhere_is_given_up(monkeypatch):
+    def stall(solver, search, gap, _):
+        solves.append(highs.run_mip(solver, search, gap, most_nodes=1))
+        return highs.MipRun(solves[-1].solutions, nodes=500, finished=True)
+
+    solves = []
+    monkeypatch.setattr(integer, "run_mip", stall)
+    monkeypatch.setattr(decomposition, "_PROOF_STEPS", 0)
+    problem = dataclasses.replace(regional_problem(300, 20), coverage=None)
+    result = select(dataclasses.replace(problem, demand=problem.demand / 10), gap=0)
+    assert (len(solves), result.status) == (2, "feasible")
+    assert 0 < result.gap < 0.05
+
+
+def test_certain_demand_among_twins_is_solved_without_branching(monkeypatch):
+    """Three kinds of farmer bring a tonne for the same payment, so the relaxation cannot tell them apart."""
+    monkeypatch.setattr(decomposition, "branch", None)
+    tonnes = np.repeat([7.0, 11.0, 13.0], 100)
+    problem = SelectionProblem(
+        payment=100 * tonnes, supply=[tonnes], demand=[[1501]], freight=np.zeros((300, 1)), emergency_cost=[[900]]
+    )
+    assert select(problem).cost == pytest.approx(100 * 1501)
