@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint reference benchmarks
+.PHONY: demo test test-slow lint reference benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/contract-farming run
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2
+
+test-slow: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2 -m slow
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

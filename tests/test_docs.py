@@ -11,7 +11,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize(
     ("page", "made"),
-    [("scenarios", "dry.toml"), ("outputs", "small/manifest.json"), ("seasons", "runs/closure-001/seasons.csv")],
+    [
+        ("scenarios", "dry.toml"),
+        ("outputs", "small/manifest.json"),
+        pytest.param("seasons", "runs/closure-001/seasons.csv", marks=pytest.mark.slow),
+    ],
 )
 def test_examples_in_the_manual_run(page, made, cli, tmp_path):
     follow(f"docs/{page}.md", cli)
@@ -21,6 +25,11 @@ def test_examples_in_the_manual_run(page, made, cli, tmp_path):
 def test_example_of_a_farmer_s_own_rule_runs(cli, capsys):
     follow("docs/model.md", cli)
     assert "Maharashtra" in capsys.readouterr().out
+
+
+def test_the_readmes_example_runs(cli, capsys):
+    follow("README.md", cli)
+    assert "total_cost" in capsys.readouterr().out
 
 
 def test_reference_tables_are_those_that_the_code_declares():

@@ -18,6 +18,7 @@ def responses_to(view, menus):
     return anticipate(view, menus, Knowledge.at_first(view)).responses
 
 
+@pytest.mark.slow
 def test_in_all_18_menus_each_served_type_takes_his_own_contract_and_keeps_95_percent():
     view = PublicView.of(load_scenario("india-potato", {"farmers.risk_rule": "none"}))
     designed = design(view)

@@ -41,6 +41,7 @@ def worker(folder, address, threads):
     return dask(folder, "worker", address, "--nthreads", str(threads), "--no-nanny", "--local-directory", folder)
 
 
+@pytest.mark.slow
 def test_a_cluster_with_no_shared_disk_gives_the_same_bytes_though_a_worker_is_killed(tmp_path, monkeypatch):
     skip_drawing(monkeypatch)
     roster = tmp_path / "roster.csv"

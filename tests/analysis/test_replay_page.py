@@ -302,6 +302,7 @@ WALK = """steps => {
 
 
 @pytest.mark.parametrize("name", ["all exit", "nobody selected", "one season", "long", "20 plants"])
+@pytest.mark.slow
 def test_every_stage_of_an_unusual_run_shows_real_values(visit, saved, name):
     page, run = visit(saved(name)), data_in(saved(name))["runs"][0]
     steps = list(range(7 * run["seasonCount"] - 7, 7 * run["seasonCount"]))

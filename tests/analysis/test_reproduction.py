@@ -100,6 +100,7 @@ def test_table_2_has_none_of_the_additions_of_india_potato_and_table_14_follows_
     assert (tied.weather.correlation, tied.types.correlation, tied.emergency.tied_to_rain) == (0.5, 0.5, True)
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_results_of_one():
     batch = Batch(paper_tables.try_menu, paper_tables.base_cases(), 2)
     one, two = (quietly([batch], workers).rows(batch).drop(columns="seconds") for workers in (1, 2))

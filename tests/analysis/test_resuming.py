@@ -79,6 +79,7 @@ def test_two_workers_give_the_same_results_though_one_is_killed(tmp_path, expect
     assert not workers_of(psutil.Process())
 
 
+@pytest.mark.slow
 def test_an_unguarded_script_that_is_killed_leaves_no_workers_and_resumes(tmp_path, expected):
     (tmp_path / "analysis.py").write_text(
         "import time\nfrom contract_farming.analysis.sweeping import sweep\n"

@@ -15,6 +15,7 @@ def roster(cli):
     Path("roster.csv").write_text("farmer,district,area_ha\nA,Bankura,1\nB,Bankura,2\nC,Hooghly,1.5\n")
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run(cli):
     designed, _, from_table = follow("docs/menu-design.md", cli)
     cost = next(line for line in designed.out.splitlines() if line.startswith("  designed")).split()[1]

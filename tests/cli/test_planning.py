@@ -30,6 +30,7 @@ def no_planning(monkeypatch):
     monkeypatch.setattr(simulator, "make_plan", lambda *_, **__: pytest.fail("It should have been refused sooner."))
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run(cli):
     assert len(follow("docs/planning.md", cli)) >= 6
 

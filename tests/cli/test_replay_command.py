@@ -75,6 +75,7 @@ def test_a_bad_option_is_refused_before_anything_is_written(cli, folder, argumen
     assert {file: file.read_bytes() for file in Path().rglob("*.*")} == before
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_make_pages_figures_and_a_gif(cli):
     follow("docs/replay.md", cli)
     assert len(data_in(Path("both.html"))["runs"]) == 2

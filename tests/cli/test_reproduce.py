@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 
+@pytest.mark.slow
 def test_reproduce_prints_and_saves_the_same_comparison(cli):
     done = cli("reproduce", "--quick", "--only", "3,figure-1", "--only", "f", "--workers", 1, "--out", "paper")
     assert done.code == 0

@@ -83,7 +83,8 @@ def test_tonnes_and_money_balance_in_every_season(overrides):
 
 
 def test_the_same_seed_gives_the_same_run_and_another_does_not():
-    first, again, other = (simulate(small(EVERYTHING | {"seasons": 3, "seed": seed})) for seed in (1, 1, 2))
+    keys = EVERYTHING | {"seasons": 3, "population.farmers": 30, "menu.options": 3}
+    first, again, other = (simulate(small(keys | {"seed": seed})) for seed in (1, 1, 2))
     for table in ("farmers", "seasons", "farmer_seasons", "shipments"):
         pd.testing.assert_frame_equal(getattr(first, table), getattr(again, table), check_exact=True)
     assert not np.isin(first.seasons["demand_t"], other.seasons["demand_t"]).any()
