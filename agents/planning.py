@@ -104,6 +104,10 @@ def decide(view: PublicView, menus: Menus, knowledge: Knowledge, progress: Progr
     forecast = anticipate(view, menus, knowledge)
     progress(f"Simulating {keys.samples:,} seasons to plan on")
     problem = state_problem(forecast, knowledge)
+
+    def selecting(doing: str) -> None:
+        progress(f"Selecting farmers: {doing}")
+
     progress("Selecting farmers")
-    result = select(problem, keys.method, keys.gap, keys.time_limit, solver=keys.solver, progress=progress)
+    result = select(problem, keys.method, keys.gap, keys.time_limit, solver=keys.solver, progress=selecting)
     return Decision(menus, knowledge, forecast, problem, result)

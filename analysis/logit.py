@@ -130,8 +130,8 @@ def _concordance(scores: np.ndarray, outcome: np.ndarray) -> float:
 
 def _note(separated: bool, converged: bool, unused: list[str]) -> str:
     sentences = {
-        "The attributes separate the selected from the rest, so no maximum-likelihood estimate exists. These are "
-        "Firth's penalised estimates: read their signs and ratios, not their size.": separated,
+        "But for ties, the attributes separate the selected from the rest, so no maximum-likelihood estimate exists. "
+        "These are Firth's penalised estimates: read their signs and ratios, not their size.": separated,
         "The fit did not converge.": not converged,
         f"Left out as unknown, constant or implied by the others: {', '.join(unused)}.": bool(unused),
     }

@@ -88,11 +88,12 @@ def remarks(cells: pd.DataFrame) -> list[str]:
 
 def menus_remark(menus: pd.DataFrame) -> str:
     """How Table 7's own menus fare in our model."""
-    gaps, kept = menus["difference_pct"].dropna(), int((menus["constraints_broken"] == "").sum())
+    kept = int((menus["constraints_broken"] == "").sum())
+    gaps = menus.loc[menus["constraints_broken"].isin(["", "(27)"]), "difference_pct"].dropna()
     return (
-        f"In our model, {kept} of the paper's {len(menus)} menus meet{'s' * (kept == 1)} every constraint. With "
-        f"minimum profits no higher than they pay, ours cost {gaps.min():+z.1f}% to {gaps.max():+z.1f}% against them "
-        f"(median {gaps.median():+z.1f}%, in {len(gaps)} districts)."
+        f"In our model, {kept} of the paper's {len(menus)} menus meet{'s' * (kept == 1)} every constraint, and "
+        f"{len(gaps)} once the minimum profits are no higher than they pay. Ours then cost {gaps.min():+z.1f}% to "
+        f"{gaps.max():+z.1f}% against those (median {gaps.median():+z.1f}%)."
     )
 
 

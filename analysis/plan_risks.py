@@ -106,7 +106,7 @@ def _supply(plan: Plan, listed: ContractList) -> Iterator[Risk]:
     largest = districts.iloc[int(districts["supply_share"].to_numpy().argmax())]
     spare = 1 - plan.problem.demand_mean / supply_t
     text = f"{largest['district'][:60]} gives {largest['supply_share']:.0%} of the supply. "
-    text += f"The margin over mean demand is {spare:.0%} of it." if spare > 0 else "There is none to spare."
+    text += f"The margin over mean demand is {spare:.0%} of the supply." if spare > 0 else "There is none to spare."
     yield Risk("Concentration", text)
     if (declining := contracts["decline_chance"].sum()) >= 0.5:
         text = f"About {declining:,.0f} of the {len(contracts):,} farmers will decline, and the plan allows for that."

@@ -160,6 +160,7 @@ def _names_any(warning: str, keys: Mapping[str, Any]) -> bool:
 
 def _count_policies(experiment: Experiment, keys: Sequence[str], replications: int) -> int:
     if not (experiment.vary or experiment.policies):
+        load_scenario(experiment.scenario)  # a mistyped experiment file is the likelier fault
         raise InputError("Nothing is varied. Add --vary KEY=A,B, as in --vary menu.slope=-1,-2, or name policies.")
     if "replication" in keys:
         raise InputError("replication cannot be varied: every policy meets the same ones. Use --replications N.")

@@ -33,7 +33,10 @@ def design(
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Design the menus of contracts, and weigh her cost against farmers' income."""
+    """Design the menus of contracts.
+
+    It also weighs the manufacturer's cost against farmers' income, and prices their private information.
+    """
     from ..scenarios import InputError
     from ..simulator.folders import refuse_to_overwrite
 

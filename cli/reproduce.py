@@ -27,7 +27,7 @@ def reproduce(
     overwrite: OverwriteOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Set the paper's tables beside ours, and test its ten insights.
+    """Recompute the paper's tables, and test its insights.
 
     A full run takes minutes; try --quick first. Without --out it goes to a new folder in runs/.
     """

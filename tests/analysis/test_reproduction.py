@@ -163,12 +163,12 @@ def test_a_case_that_is_mostly_infeasible_has_no_mean_and_is_counted():
 
 def test_the_papers_menus_are_priced_beside_ours(monkeypatch):
     priced = {"district": ["Agra", "Deesa"], "paper_broken": ["", "(23)"], "paper_rationality_slack": [1.0, 2.0]}
-    costs = {"paper_payments": [200.0, 100.0], "matched_payments": [190.0, math.nan]}
+    costs = {"paper_payments": [200.0, 100.0], "matched_payments": [190.0, 104.0]}
     monkeypatch.setattr(paper_comparison, "compare_table_7", lambda: pd.DataFrame(priced | costs))
     menus = quietly([paper_comparison.PUBLISHED_MENUS]).rows(paper_comparison.PUBLISHED_MENUS)
     remark = paper_wording.menus_remark(menus)
     assert "1 of the paper's 2 menus meets every constraint" in remark
-    assert "ours cost -5.0% to -5.0%" in remark
+    assert "Ours then cost -5.0% to -5.0%" in remark
 
 
 def test_the_largest_difference_keeps_its_sign():
