@@ -75,6 +75,7 @@ def test_menus_that_cost_more_than_todays_are_said_to():
 
 
 @pytest.mark.parametrize(("number", "district"), [(1, "Bankura"), (3, "Hooghly"), (13, "Satara"), (18, "Dharwad")])
+@pytest.mark.slow
 def test_our_menu_costs_no_more_than_table_7s_wherever_that_is_feasible(number, district):
     scenario, published = district_scenario(number), TABLE_7.loc[district]
     quantity_t = published.filter(like="quantity_").to_numpy(float)

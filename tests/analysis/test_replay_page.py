@@ -105,6 +105,7 @@ def test_play_advances_at_the_chosen_speed_pauses_and_stops_at_the_end(visit, sa
 
 
 @pytest.mark.parametrize(("motion", "moves"), [("no-preference", True), ("reduce", False)])
+@pytest.mark.slow
 def test_shipments_move_unless_motion_is_reduced(visit, saved, motion, moves):
     page = visit(saved("village"), "stage=spot", reduced_motion=motion)
     stop_the_clock(page)
@@ -115,6 +116,7 @@ def test_shipments_move_unless_motion_is_reduced(visit, saved, motion, moves):
     assert (picture(page) != under_way) == moves
 
 
+@pytest.mark.slow
 def test_a_plant_fills_with_deliveries_or_else_with_emergency_purchases(visit, saved):
     supplied, bought = visit(saved("village"), "stage=rain&colour=yield"), visit(saved("nobody selected"))
     assert pixels_of(supplied, BLUE) == pixels_of(bought, RED) == 0
@@ -181,11 +183,13 @@ def test_a_farmers_menu_type_and_history_equal_the_tables(visit, saved):
         ("all exit", "farmer=a&season=2", "He has left farming: his savings ran out."),
     ],
 )
+@pytest.mark.slow
 def test_the_page_says_why_a_farmer_has_no_contract(visit, saved, name, view, reason):
     assert visit(saved(name), view).text_content("#details .reason") == reason
 
 
 @pytest.mark.parametrize(("kind", "name"), [("farmer", "F0007"), ("plant", "Kolkata")])
+@pytest.mark.slow
 def test_clicking_the_map_opens_what_is_there(visit, saved, kind, name):
     page = visit(saved("hard times"))
     page.fill("#search", name)
@@ -209,6 +213,7 @@ def test_a_plants_suppliers_equal_the_shipments(visit, saved):
     assert facts(page, "#details")["From farmers"] == as_shown(shipments["tonnes"].sum())
 
 
+@pytest.mark.slow
 def test_each_colouring_repaints_the_map_and_names_its_unit(visit, saved):
     page, pictures = visit(saved("hard times")), set()
     titles = {"contract": "Contract, by rising quantity", "rain": "Rain, mm"}
@@ -219,6 +224,7 @@ def test_each_colouring_repaints_the_map_and_names_its_unit(visit, saved):
     assert len(pictures) == 4
 
 
+@pytest.mark.slow
 def test_the_fragment_restores_a_zoomed_and_panned_view(visit, saved):
     page = visit(saved("hard times"), "season=2&stage=harvest&farmer=F0007")
     page.select_option("#colour", "profit")
@@ -263,6 +269,7 @@ def test_names_that_look_like_markup_stay_text(visit, saved):
     assert fragment(page)["farmer"] == "Zoë $a_{$ & 农 #1"
 
 
+@pytest.mark.slow
 def test_two_runs_of_different_farmers_and_lengths_share_a_timeline(visit, saved):
     page = visit(saved("village", "hard times"), "season=3&stage=rain")
     assert page.locator(".when").all_text_contents() == ["Season 3 of 3 · Rain", "Season 3 of 5 · Rain"]
@@ -279,6 +286,7 @@ def test_two_runs_of_different_farmers_and_lengths_share_a_timeline(visit, saved
     assert fragment(page)["run"] == "B"
 
 
+@pytest.mark.slow
 def test_a_sampled_page_says_so_and_keeps_totals_exact(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(digest, "MOST_FARMER_SEASONS", 1)
     run = simulate(SCENARIOS["20 plants"]())
@@ -330,6 +338,7 @@ LABEL_BOXES = """() => {
 @pytest.mark.parametrize(
     "screen", [{}, {"viewport": PHONE, "has_touch": True, "is_mobile": True}], ids=["720p", "phone"]
 )
+@pytest.mark.slow
 def test_the_page_fits_the_screen_and_no_labels_overlap(visit, saved, name, screen):
     page = visit(saved(name), **screen)
     boxes, size = page.evaluate(LABEL_BOXES), page.viewport_size

@@ -60,6 +60,7 @@ def without_published_results():
     barred.clear()
 
 
+@pytest.mark.slow
 def test_every_kind_of_problem_is_solved_without_the_published_results(without_published_results):
     batches = {batch.job: first_case(batch) for batch in computations(chosen_names(()), TINY)}
     study = quietly(batches.values())

@@ -66,6 +66,7 @@ def test_a_half_written_or_altered_record_is_played_again(tmp_path, expected):
     assert tiny_sweep(out=tmp_path).counts()["resumed"] == 12
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_same_results_though_one_is_killed(tmp_path, expected):
     killed = []
 

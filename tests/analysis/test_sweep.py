@@ -73,6 +73,7 @@ def test_intervals_and_paired_differences_agree_with_scipy(done):
     assert (change.low, change.high) == pytest.approx(tuple(paired.confidence_interval()))
 
 
+@pytest.mark.slow
 def test_figures_put_each_mean_where_its_policy_lies():
     found = tiny_sweep({"manufacturer.learning": [False, True], "menu.slope": [-1, -2, -3]}, replications=2)
     figures = {drawing.name: drawing.figure for drawing in draw_sweep(found)}
@@ -210,6 +211,7 @@ def test_the_manual_explains_every_column():
     assert [name for name in cells.COLUMNS if f"`{name}`" not in manual] == []
 
 
+@pytest.mark.slow
 def test_the_tutorial_gives_the_answer_that_it_describes(cli, tmp_path):
     printed = follow("docs/tutorial.md", cli)[0].out
     changes = pd.read_csv(tmp_path / "runs/slopes/differences.csv").set_index(["policy", "measure"])["verdict"]

@@ -72,6 +72,7 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"mesa", "numba", "matplotlib", "pandas", "numpy"}
 
 
+@pytest.mark.slow
 def test_a_second_run_compiles_nothing(cli):
     cli("run", *QUICK)
     log = in_new_process("-m", "contract_farming.cli", "run", *QUICK, NUMBA_DEBUG_CACHE="1").stdout

@@ -23,6 +23,7 @@ def test_the_manuals_examples_run(cli):
 
 
 @pytest.mark.parametrize("by", ["district", "all"])
+@pytest.mark.slow
 def test_the_saved_table_and_the_key_play_the_same_menus(cli, by):
     scenario = [*SMALL, "--set", f"design.by={by}"]
     cost = cli("design", *scenario, "--menus-only", "--out", "out", "--json").json["designed"]["expected_cost"]
@@ -55,6 +56,7 @@ def test_menus_that_the_risk_bound_rules_out_are_exit_3(cli):
     assert (done.code, done.json["status"]) == (3, "infeasible_in_full_model")
 
 
+@pytest.mark.slow
 def test_table_7_is_shown_beside_ours(cli, monkeypatch):
     some = paper_menus.minimum_profits().loc[[1]]
     monkeypatch.setattr(paper_menus, "minimum_profits", lambda: some)

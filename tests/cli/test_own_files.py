@@ -147,6 +147,7 @@ def test_the_examples_made_up_yields_are_recovered_from_its_history(cli):
     )
 
 
+@pytest.mark.slow
 def test_the_guide_leads_from_spreadsheet_to_contract_list(cli):
     follow("docs/guide.md", cli)
     assert {"contracts.csv", "contracts.xlsx", "summary.html"} <= {path.name for path in Path("sorghum-plan").iterdir()}

@@ -29,6 +29,7 @@ def test_small_farms_are_close_to_the_paper(slope, farmers, profit, shares):
 
 
 @pytest.mark.parametrize("overrides", [{}, {"weather.correlation": 0.3, "manufacturer.salvage_price": 60}])
+@pytest.mark.slow
 def test_played_seasons_agree_with_the_plan_over_many_replications(overrides):
     """Types are drawn once a run, so a replication, not a season, is the independent unit."""
     keys = {"population.redraw": False, "manufacturer.coverage": 0.8, "manufacturer.samples": 300, "seasons": 8}
