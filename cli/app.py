@@ -1,6 +1,8 @@
 """The commands, and the one place where errors become messages and exit codes."""
 
+import os
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -49,7 +51,17 @@ def _overview(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit."""
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    try:
+        _dispatch(sys.argv[1:] if arguments is None else list(arguments))
+    except SystemExit as stop:
+        if arguments is None and any(thread.name == "HiGHS" for thread in threading.enumerate()):
+            sys.stdout.flush()  # all is saved, so the user need not wait for a solver that was told to stop
+            sys.stderr.flush()
+            os._exit(int(stop.code or 0))
+        raise
+
+
+def _dispatch(arguments: list[str]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a name in another script must not crash a legacy console

@@ -1,7 +1,8 @@
 """Runs a mixed-integer programme in HiGHS so that Ctrl-C and time limits always get through.
 
 HiGHS looks up from its work only now and then, and not at all during the first linear programme. So it runs on a
-thread of its own, which is left to wind down alone if it does not stop when asked.
+thread of its own, which is left to wind down alone if it does not stop when asked. Python waits for that thread before
+it exits: a daemon that called back during the shutdown would abort the process.
 """
 
 import math
@@ -55,7 +56,7 @@ def run_mip(highs: highspy.Highs, search: Search, gap: float, most_nodes: int) -
     highs.cbMipImprovingSolution.subscribe(note_solution)
     highs.cbMipInterrupt.subscribe(check_in)
     try:
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=work, name="HiGHS").start()
         while not done.wait(0.2):
             search.checkpoint("branching")
     except (KeyboardInterrupt, OutOfTime) as stop:

@@ -1,5 +1,6 @@
 """What every command promises: exit codes, clean output, and a quick start."""
 
+import json
 import os
 import subprocess
 import sys
@@ -78,3 +79,29 @@ def test_a_second_run_compiles_nothing(cli):
     log = in_new_process("-m", "contract_farming.cli", "run", *QUICK, NUMBA_DEBUG_CACHE="1").stdout
     assert "data loaded" in log
     assert "data saved" not in log
+
+
+_DEAF_SOLVER = """
+import sys, threading, time, highspy
+from contract_farming.solvers import SelectionProblem, select
+def run(self):
+    while threading.main_thread().is_alive():
+        time.sleep(0.01)
+    time.sleep({seconds})
+    print("wound down", file=sys.stderr)
+highspy.Highs.run = run
+"""
+
+
+@pytest.mark.slow
+def test_a_script_waits_for_a_solver_that_overruns_and_the_command_does_not(cli):
+    problem = (
+        "SelectionProblem(payment=[1, 2], supply=[[1, 1]], demand=[[1]], freight=[[1], [1]], emergency_cost=[[9]])"
+    )
+    script = in_new_process("-c", _DEAF_SOLVER.format(seconds=1) + f"select({problem}, 'milp', time_limit=2)")
+    assert "wound down" in script.stderr
+    keys = ["--set", "manufacturer.method=milp", "--set", "manufacturer.time_limit=3", "--json"]
+    entry = "from contract_farming.cli import main; main()"
+    command = in_new_process("-c", _DEAF_SOLVER.format(seconds=0) + entry, "plan", *QUICK, *keys)
+    assert json.loads(command.stdout)["status"] == "time_limit"
+    assert "wound down" not in command.stderr
