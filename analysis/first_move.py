@@ -17,6 +17,7 @@ from ..scenarios.menus import Menus, posted_menus
 from ..scenarios.outlook import outlook
 from ..scenarios.weather import true_weather
 from ..simulator.trial import try_out
+from ..solvers.problem import stop_if_interrupted
 from .statistics import Estimate, paired_difference
 
 WHOSE = ("all", "contracted")
@@ -96,8 +97,7 @@ class Appraiser:
 
 def _appraisal(decision: Decision) -> Appraisal:
     result, forecast = decision.result, decision.forecast
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
+    stop_if_interrupted(result)
     without_contract, keys = forecast.expected(forecast.responses.prospects.profit[..., 0]), forecast.view.scenario.menu
     incomes = np.where(result.selected, forecast.mean("profit"), without_contract)
     return Appraisal(

@@ -13,6 +13,7 @@ from ..agents.view import PublicView
 from ..scenarios import Scenario, load_scenario
 from ..scenarios.population import Population
 from ..solvers import SelectionProblem, SelectionResult, select
+from ..solvers.problem import stop_if_interrupted
 
 PAPER_SAMPLES = 100
 SMALL_FARMS = 158
@@ -53,13 +54,13 @@ def plan_for(scenario: Scenario) -> Decision:
     """The first season's decision, without a trial on fresh seasons."""
     _warm_up()
     decision = _decide(scenario)
-    _stop_if_interrupted(decision.result)
+    stop_if_interrupted(decision.result)
     return decision
 
 
 def solve_by(problem: SelectionProblem, method: str, time_limit: float | None = None) -> SelectionResult:
     """Another method's plan for the same problem."""
-    return _stop_if_interrupted(select(problem, method, time_limit=time_limit))
+    return stop_if_interrupted(select(problem, method, time_limit=time_limit))
 
 
 def farmers_dropped(population: Population, before: np.ndarray, after: np.ndarray) -> int:
@@ -79,16 +80,9 @@ def _decide(scenario: Scenario) -> Decision:
 @cache
 def _warm_up() -> None:
     """Load the compiled kernels, which would otherwise count towards the first problem's seconds."""
-    _stop_if_interrupted(_decide(mixed_farms(0, 50, LOW_DEMAND, 0.95)).result)
+    stop_if_interrupted(_decide(mixed_farms(0, 50, LOW_DEMAND, 0.95)).result)
 
 
 @cache
 def _built_in(name: str) -> Scenario:
     return load_scenario(name)
-
-
-def _stop_if_interrupted(result: SelectionResult) -> SelectionResult:
-    """A search returns its best plan on Ctrl-C, which must not pass for the finished one."""
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
-    return result

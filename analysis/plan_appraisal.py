@@ -12,6 +12,7 @@ from ..scenarios.streams import Streams
 from ..simulator import Plan
 from ..solvers import perfect_information, select
 from ..solvers.information import plan_on_means
+from ..solvers.problem import stop_if_interrupted
 from .plan_reasons import require_feasible
 from .statistics import CONFIDENCE, estimate
 
@@ -67,8 +68,7 @@ def true_gap(plan: Plan, batches: int = 10, *, progress: Progress = quiet) -> Tr
         problem = state_problem(decision.forecast, decision.knowledge, Streams.of(scenario, "validating", batch))
         problem = replace(problem, coverage=None) if relaxed else problem
         result = select(problem, gap=min(keys.gap, _BATCH_GAP), time_limit=keys.time_limit)
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
+        stop_if_interrupted(result)
         costs.append(problem.cost(plan.result.selected))
         gaps.append(max(costs[-1] - result.lower_bound, 0.0))
     mean = high = float(np.mean(gaps))

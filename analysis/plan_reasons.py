@@ -19,6 +19,7 @@ from ..scenarios.population import farmer_names
 from ..simulator import InfeasibleError, Plan
 from ..solvers import select
 from ..solvers.margins import exact_payment_margins, payment_margins
+from ..solvers.problem import stop_if_interrupted
 from .logit import Logit, fit_logit
 
 _FEW_FARMERS = 50
@@ -128,8 +129,7 @@ def _proven_margins(plan: Plan, rows: np.ndarray, progress: Progress) -> np.ndar
         if (keep & exclude).any():
             return np.full(2, np.inf), keep
         result = select(replace(problem, keep=keep, exclude=exclude), gap=_PROOF_GAP, time_limit=seconds)
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
+        stop_if_interrupted(result)
         return np.array([result.lower_bound, result.cost if result.has_plan else np.inf]), result.selected
 
     progress("Solving again, more tightly")

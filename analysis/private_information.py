@@ -18,6 +18,7 @@ from ..scenarios.menus import Menus
 from ..scenarios.streams import Streams
 from ..solvers import SelectionResult, select
 from ..solvers.choice import Objection, choose
+from ..solvers.problem import stop_if_interrupted
 from .statistics import Estimate, estimate
 
 _DRAWS = 8
@@ -61,9 +62,7 @@ def private_information(designed: DesignedMenus, cost: float, progress: Progress
 def _plan(forecast: Forecast, knowledge: Knowledge) -> SelectionResult:
     keys = forecast.view.scenario.manufacturer
     result = select(state_problem(forecast, knowledge), keys.method, keys.gap, keys.time_limit, solver=keys.solver)
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
-    return result
+    return stop_if_interrupted(result)
 
 
 def _left_to_choose(assigned: Responses) -> Responses:

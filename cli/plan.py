@@ -99,6 +99,7 @@ def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -
         return {}
     from ..analysis.plan_appraisal import information_values, true_gap
     from ..solvers import lagrangean_bound
+    from ..solvers.problem import stop_if_interrupted
 
     work = {
         "true_gap": lambda: asdict(true_gap(made, progress=progress)),
@@ -107,8 +108,7 @@ def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -
     }
     extras = dict.fromkeys(asked)
     try:
-        if made.result.status == "interrupted":
-            raise KeyboardInterrupt
+        stop_if_interrupted(made.result)
         for name in asked:
             extras[name] = work[name]()
     except KeyboardInterrupt:

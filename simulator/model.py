@@ -14,6 +14,7 @@ from ..agents.view import PublicView
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.farmer_types import draw_types
 from ..scenarios.streams import Streams
+from ..solvers.problem import stop_if_interrupted
 from .ledger import Ledger, Played
 from .nature import Nature
 from .plan import InfeasibleError, Plan
@@ -75,8 +76,7 @@ class ContractFarmingModel(mesa.Model):
     def _review_plan(self, offers: Offers) -> Plan:
         """Try a new plan on fresh samples. Only the first season may end the run for want of a feasible one."""
         decision = self.manufacturer.decision
-        if decision.result.status == "interrupted":
-            raise KeyboardInterrupt
+        stop_if_interrupted(decision.result)
         if not self.season or decision is not self.plan.decision:
             self.plan = Plan(decision, try_out(decision, offers.season))
         if not self.season:

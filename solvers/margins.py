@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ..scenarios.errors import InputError
 from .coverage import SampleRule
 from .decomposition import relax_likely_samples, relax_near
-from .problem import SelectionProblem
+from .problem import SelectionProblem, stop_if_interrupted
 from .search import Search, checked_gap
 from .selection import select
 
@@ -66,8 +66,7 @@ def exact_payment_margins(
             keep, exclude = problem.required.copy(), ~problem.allowed
             (exclude if selected[farmer] else keep)[farmer] = True
             other = select(dataclasses.replace(problem, keep=keep, exclude=exclude), gap=gap)
-            if other.status == "interrupted":
-                raise KeyboardInterrupt
+            stop_if_interrupted(other)
             if other.has_plan:
                 margins[at] = max(other.cost - cost, 0.0)
     return np.where(selected[positions.astype(int)], margins, -margins)

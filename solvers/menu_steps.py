@@ -11,7 +11,7 @@ import numpy as np
 
 from .menu_chains import Stakes, good_chains
 from .menu_problem import Design, Grid, MenuProblem, Moments
-from .problem import SelectionProblem
+from .problem import SelectionProblem, stop_if_interrupted
 from .selection import select
 
 _SELECTION_GAP = 2e-4
@@ -123,8 +123,7 @@ def best_farmers(problem: MenuProblem, grid: Grid, chains: np.ndarray, served: n
         exclude=(problem.exclude | ~served[problem.kind]) & ~problem.keep,
     )
     result = select(selection, gap=_SELECTION_GAP)
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
+    stop_if_interrupted(result)
     return Design.of(problem, grid, chains, result.selected)
 
 

@@ -197,6 +197,13 @@ class SelectionResult:
         return self.status not in ("infeasible", "no_plan_found")
 
 
+def stop_if_interrupted(result: SelectionResult) -> SelectionResult:
+    """A search returns its best plan on Ctrl-C, which must not pass for the finished one."""
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result
+
+
 def _checked(name: str, value: Any, sizes: dict[str, int]) -> Any:
     """A field as an array or a float. ``sizes`` remembers the length of each axis from the first field that has it."""
     if name in ("keep", "exclude"):
