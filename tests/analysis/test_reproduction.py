@@ -25,7 +25,7 @@ TINY = Effort(
     insight_populations=2,
     samples=30,
     sizes=(50,),
-    correlated_sizes=(50,),
+    correlated_sizes=(250,),
     insight_farmers=50,
     improving_farmers=50,
     insight_districts=(3,),
@@ -73,7 +73,7 @@ def test_every_kind_of_problem_is_solved_without_the_published_results(without_p
     pools = rows["_correlate"]
     net_change = (pools["farmers_selected"] - pools["farmers_selected"][0]).abs()
     assert ((pools["farmers_changed"] - net_change)[1:] / 2).isin(range(26)).all()  # the rest are swaps, two each
-    assert pools["supply_ratio"].iloc[-1] > pools["supply_ratio"].iloc[0]
+    assert (np.diff(pools["supply_ratio"]) > 0).all()
     assert rows["take_cheapest"]["extra_cost_pct"].item() > -0.05
     for capped in (rows["_milp_on_mixed_farms"], rows["_milp_on_small_farms"]):
         assert capped["note"].item() == "hit the 0.01 s cap with no plan of its own"

@@ -7,9 +7,9 @@ import pytest
 
 @pytest.mark.slow
 def test_reproduce_prints_and_saves_the_same_comparison(cli):
-    done = cli("reproduce", "--quick", "--only", "3,figure-1", "--only", "f", "--workers", 1, "--out", "paper")
+    done = cli("reproduce", "--quick", "--only", "3,8,figure-1", "--only", "f", "--workers", 1, "--out", "paper")
     assert done.code == 0
-    files = {"report.html", "summary.csv", "insights.csv", "table_3.csv", "figure_1.csv", "figure_1.png"}
+    files = {"report.html", "summary.csv", "insights.csv", "table_3.csv", "table_8.csv", "figure_1.csv", "figure_1.png"}
     assert {path.name for path in Path("paper").iterdir()} == files
 
     costs = pd.read_csv("paper/table_3.csv").query("measure == 'cost'")
