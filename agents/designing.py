@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..scenarios import InputError
-from ..scenarios.farmer_types import prior
-from ..scenarios.geography import size_classes
-from ..scenarios.menus import Menus, posted_menus
-from ..solvers.farms import Contracts
-from ..solvers.menu_faults import Audit, Obstacle, audit, obstacle
-from ..solvers.menu_problem import Design, Grid, MenuProblem
-from ..solvers.menu_search import design_menus, is_feasible
-from ..solvers.prospects import assess
+from ..scenarios.world.farmer_types import prior
+from ..scenarios.world.geography import size_classes
+from ..scenarios.world.menus import Menus, posted_menus
+from ..solvers.farm.farms import Contracts
+from ..solvers.farm.prospects import assess
+from ..solvers.menus.faults import Audit, Obstacle, audit, obstacle
+from ..solvers.menus.problem import Design, Grid, MenuProblem
+from ..solvers.menus.search import design_menus, is_feasible
 from .menu_groups import MenuGroups
 from .planning import Knowledge, Progress, anticipate, quiet
 from .responses import Responses

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import mesa
 import numpy as np
 
-from ..solvers.choice import choose
-from ..solvers.farms import Conditions, Contracts, irrigate
-from ..solvers.side_selling import tonnes_to_divert
+from ..solvers.farm.choice import choose
+from ..solvers.farm.farms import Conditions, Contracts, irrigate
+from ..solvers.farm.side_selling import tonnes_to_divert
 
 if TYPE_CHECKING:
     from .farmers import Farmers

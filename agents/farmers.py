@@ -7,15 +7,15 @@ import mesa
 import numpy as np
 
 from ..scenarios import InputError
-from ..scenarios.errors import suggest
-from ..scenarios.farmer_types import alpha_levels
-from ..scenarios.geography import M3_PER_HA_PER_MM
-from ..scenarios.menus import Menus
-from ..scenarios.outlook import Outlook, outlook
-from ..scenarios.weather import true_weather
-from ..solvers.choice import Objection
-from ..solvers.farms import Conditions, Contracts, grow, irrigate
-from ..solvers.side_selling import tonnes_to_divert
+from ..scenarios.spec.errors import suggest
+from ..scenarios.world.farmer_types import alpha_levels
+from ..scenarios.world.geography import M3_PER_HA_PER_MM
+from ..scenarios.world.menus import Menus
+from ..scenarios.world.outlook import Outlook, outlook
+from ..scenarios.world.weather import true_weather
+from ..solvers.farm.choice import Objection
+from ..solvers.farm.farms import Conditions, Contracts, grow, irrigate
+from ..solvers.farm.side_selling import tonnes_to_divert
 from .farmer import Farmer, Field, Option, Temptation
 from .records import Choices, Harvest, Offers, Sales, Season
 from .responses import Responses, best_responses

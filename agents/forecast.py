@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..scenarios.farmer_types import draw_scores, score_cuts
-from ..scenarios.geography import district_regions
-from ..scenarios.streams import Streams
-from ..scenarios.weather import Weather
-from ..solvers.covariance import Dependence, supply_factors
-from ..solvers.farms import Conditions, Contracts, Farms, sample_supply
+from ..scenarios.world.farmer_types import draw_scores, score_cuts
+from ..scenarios.world.geography import district_regions
+from ..scenarios.world.streams import Streams
+from ..scenarios.world.weather import Weather
+from ..solvers.farm.covariance import Dependence, supply_factors
+from ..solvers.farm.farms import Conditions, Contracts, Farms, sample_supply
 from ..solvers.threads import in_parallel
 from .responses import Responses
 from .view import PublicView

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..solvers.beliefs import DELIVERY_CLASSES, delivery_chances, delivery_class, update
-from ..solvers.farms import Contracts
+from ..solvers.farm.beliefs import DELIVERY_CLASSES, delivery_chances, delivery_class, update
+from ..solvers.farm.farms import Contracts
 from .forecast import Forecast
 
 

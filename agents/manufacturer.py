@@ -5,9 +5,9 @@ from dataclasses import replace
 import mesa
 import numpy as np
 
-from ..scenarios.farmer_types import alpha_levels
-from ..scenarios.outlook import outlook
-from ..solvers.transport import Flows
+from ..scenarios.world.farmer_types import alpha_levels
+from ..scenarios.world.outlook import outlook
+from ..solvers.shipping.transport import Flows
 from .learning import learn
 from .planning import Decision, Knowledge, Progress, decide, quiet
 from .posting import post_menus

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scenarios.geography import district_regions, size_classes
-from ..scenarios.menus import Menus, price_curves
+from ..scenarios.world.geography import district_regions, size_classes
+from ..scenarios.world.menus import Menus, price_curves
 from .view import PublicView
 
 _LOWEST_PRICE = 0.01

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scenarios.menus import Menus
-from ..scenarios.outlook import Outlook, outlook
-from ..scenarios.streams import Streams
-from ..scenarios.weather import assumed_weather
+from ..scenarios.world.menus import Menus
+from ..scenarios.world.outlook import Outlook, outlook
+from ..scenarios.world.streams import Streams
+from ..scenarios.world.weather import assumed_weather
 from ..solvers import SelectionProblem, SelectionResult, select
 from .forecast import Forecast
 from .responses import best_responses

@@ -1,6 +1,6 @@
 """The menus that the manufacturer posts."""
 
-from ..scenarios.menus import Menus, posted_menus
+from ..scenarios.world.menus import Menus, posted_menus
 from .designing import design
 from .planning import Progress, quiet
 from .view import PublicView

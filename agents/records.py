@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scenarios.menus import Menus
-from ..solvers.farms import Conditions
+from ..scenarios.world.menus import Menus
+from ..solvers.farm.farms import Conditions
 
 
 @dataclass(frozen=True)

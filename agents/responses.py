@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scenarios.menus import Menus
-from ..scenarios.outlook import Outlook
-from ..scenarios.weather import Weather
-from ..solvers.choice import Objection, choose, objections
-from ..solvers.farms import Contracts, Farms
-from ..solvers.prospects import Chances, Prospects, assess
+from ..scenarios.world.menus import Menus
+from ..scenarios.world.outlook import Outlook
+from ..scenarios.world.weather import Weather
+from ..solvers.farm.choice import Objection, choose, objections
+from ..solvers.farm.farms import Contracts, Farms
+from ..solvers.farm.prospects import Chances, Prospects, assess
 from .view import PublicView, chances_of
 
 

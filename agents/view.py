@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..scenarios import InputError, Scenario
-from ..scenarios.farmer_types import alpha_levels, prior
-from ..scenarios.freight import farmer_freight
-from ..scenarios.geography import M3_PER_HA_PER_MM, numbers
-from ..scenarios.limits import MAX_PROSPECTS
-from ..scenarios.markets import Markets, make_markets
-from ..scenarios.outlook import Outlook
-from ..scenarios.population import Population, make_population
-from ..scenarios.weather import Weather, rain_spells
-from ..solvers.covariance import normal_nodes
-from ..solvers.farms import Farms
-from ..solvers.prospects import Chances
-from ..solvers.yields import DEFICIT_EXCESS, EXPONENTIAL, PLATEAU, STRUCTURES
+from ..scenarios.spec.limits import MAX_PROSPECTS
+from ..scenarios.world.farmer_types import alpha_levels, prior
+from ..scenarios.world.freight import farmer_freight
+from ..scenarios.world.geography import M3_PER_HA_PER_MM, numbers
+from ..scenarios.world.markets import Markets, make_markets
+from ..scenarios.world.outlook import Outlook
+from ..scenarios.world.population import Population, make_population
+from ..scenarios.world.weather import Weather, rain_spells
+from ..solvers.farm.covariance import normal_nodes
+from ..solvers.farm.farms import Farms
+from ..solvers.farm.prospects import Chances
+from ..solvers.farm.yields import DEFICIT_EXCESS, EXPONENTIAL, PLATEAU, STRUCTURES
 from .memo import Memo
 
 _RAIN_NODES = 1024

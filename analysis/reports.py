@@ -18,8 +18,6 @@ from matplotlib.figure import Figure
 
 from ..simulator.folders import staged_file
 
-_HERE = Path(__file__).parent
-
 
 def render(template: str, **context: Any) -> str:
     """The page that a file in ``templates`` makes. ``report.html`` needs a ``title``."""
@@ -47,7 +45,7 @@ def inline_figure(figure: Figure, description: str, *, raster: bool = False) -> 
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=FileSystemLoader([_HERE / "templates", _HERE / "page"]),
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

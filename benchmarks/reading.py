@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from measure import peak_memory_gb, report, seconds
 
-from contract_farming.scenarios.reader import read_table
-from contract_farming.scenarios.tables import SPECS
+from contract_farming.scenarios.reading.reader import read_table
+from contract_farming.scenarios.spec.tables import SPECS
 
 FARMERS = 1_000_000
 

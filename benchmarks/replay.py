@@ -12,7 +12,7 @@ from pathlib import Path
 from measure import report, seconds
 from playwright.sync_api import Browser, sync_playwright
 
-from contract_farming.analysis.replay import write_replay
+from contract_farming.analysis.playback.replay import write_replay
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import simulate
 

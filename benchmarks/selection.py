@@ -6,7 +6,7 @@ from functools import partial
 
 from measure import report, seconds
 
-from contract_farming.analysis.paper_settings import HIGH_DEMAND, LOW_DEMAND, mixed_farms, plan_for
+from contract_farming.analysis.paper.settings import HIGH_DEMAND, LOW_DEMAND, mixed_farms, plan_for
 from contract_farming.scenarios import load_scenario
 from contract_farming.solvers import SelectionProblem, select
 

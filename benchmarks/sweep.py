@@ -11,11 +11,11 @@ import psutil
 from measure import report, seconds
 
 from contract_farming.agents.planning import quiet
-from contract_farming.analysis.sweep_cells import Player
-from contract_farming.analysis.sweep_dealing import Dealer, memo_megabytes
-from contract_farming.analysis.sweep_description import describe
-from contract_farming.analysis.sweep_policies import build_grid
-from contract_farming.analysis.workers import play_here
+from contract_farming.analysis.experiments.cells import Player
+from contract_farming.analysis.experiments.dealing import Dealer, memo_megabytes
+from contract_farming.analysis.experiments.description import describe
+from contract_farming.analysis.experiments.policies import build_grid
+from contract_farming.analysis.experiments.workers import play_here
 
 GRID = ["--vary", "menu.slope=-1,-1.5,-2", "--vary", "weather.correlation=0,0.5"]
 POLICIES, FEW, MANY = 6, 3, 30

@@ -12,7 +12,7 @@ def check(
 ) -> None:
     """Report every problem in a scenario and its tables."""
     from ..scenarios import InputError, load_scenario
-    from ..scenarios.plausibility import implausible_values
+    from ..scenarios.building.plausibility import implausible_values
 
     try:
         loaded = load_scenario(scenario, parse_overrides(overrides))

@@ -33,11 +33,11 @@ def compare(
 
     Each gets manufacturer.time_limit, or 20 seconds. With --out it writes methods.csv.
     """
-    from ..analysis.plan_comparison import checked_methods, compare_methods
-    from ..analysis.plan_sheets import write_csv
+    from ..analysis.plans.comparison import checked_methods, compare_methods
+    from ..analysis.plans.sheets import write_csv
     from ..simulator import make_plan
     from ..simulator.folders import refuse_to_overwrite, staged_folder
-    from ..solvers.selection import METHODS
+    from ..solvers.selecting.selection import METHODS
 
     wanted = METHODS if methods is None else checked_methods([method.strip() for method in methods.split(",")])
     # The first plan also loads the compiled solvers, so no method is charged for that.

@@ -17,7 +17,7 @@ from .options import (
 from .output import INFEASIBLE, complain, print_json, print_table, say, showing_progress
 
 if TYPE_CHECKING:
-    from ..analysis.menu_findings import Finding
+    from ..analysis.menus.findings import Finding
 
 
 def design(
@@ -56,13 +56,13 @@ def _study(
     scenario = open_scenario(name, overrides)
     with showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
-        from ..analysis.menu_findings import findings
-        from ..analysis.menu_study import study_menus
+        from ..analysis.menus.findings import findings
+        from ..analysis.menus.study import study_menus
 
         study = study_menus(scenario, menus_only=menus_only, progress=progress)
         if out:
             progress("Writing the report")
-            from ..analysis.menu_report import save_study
+            from ..analysis.menus.report import save_study
 
             save_study(study, out, overwrite)
     if as_json:
@@ -80,9 +80,9 @@ def _study(
 
 def _compare_table_7(out: Path | None, overwrite: bool, as_json: bool) -> None:
     with showing_progress() as progress:
-        from ..analysis.menu_findings import table_7_finding
-        from ..analysis.menu_report import save_table_7
-        from ..analysis.paper_menus import compare_table_7
+        from ..analysis.menus.findings import table_7_finding
+        from ..analysis.menus.report import save_table_7
+        from ..analysis.paper.menus import compare_table_7
 
         table = compare_table_7(progress)
         if out:

@@ -21,7 +21,7 @@ from .tabulating import print_rows, records
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..analysis.logit import Logit
+    from ..analysis.plans.logit import Logit
 
 FarmerOption = Annotated[list[str] | None, typer.Option("--farmer", metavar="NAME", help="Only him. May repeat.")]
 ProveOption = Annotated[
@@ -42,9 +42,9 @@ def explain(
 
     With --out it writes reasons.csv, a row for each, and logit.csv.
     """
-    from ..analysis.plan_reasons import explain_farmers, farmer_positions, selection_logit
-    from ..analysis.plan_risks import unfinished
-    from ..analysis.plan_sheets import write_csv
+    from ..analysis.plans.reasons import explain_farmers, farmer_positions, selection_logit
+    from ..analysis.plans.risks import unfinished
+    from ..analysis.plans.sheets import write_csv
     from ..simulator import InfeasibleError, make_plan
     from ..simulator.folders import refuse_to_overwrite, staged_folder
 

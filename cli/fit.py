@@ -11,8 +11,8 @@ from .options import JsonOption, OutOption, OverwriteOption, SetOption, parse_ov
 from .output import print_facts, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
-    from ..analysis.fit_harvests import YieldFit
-    from ..analysis.fit_history import HistoryFit
+    from ..analysis.fitting.harvests import YieldFit
+    from ..analysis.fitting.history import HistoryFit
 
 app = typer.Typer(help="Make scenario inputs from history.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -41,7 +41,7 @@ def rainfall(
     as_json: JsonOption = False,
 ) -> None:
     """Each place's rain in a season, from monthly or daily records."""
-    from ..analysis.fit_history import RecordOptions, fit_rainfall
+    from ..analysis.fitting.history import RecordOptions, fit_rainfall
 
     file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
     fit = fit_rainfall(
@@ -85,7 +85,7 @@ def prices(
     as_json: JsonOption = False,
 ) -> None:
     """Each place's price per tonne in a season, from market records."""
-    from ..analysis.fit_history import RecordOptions, fit_prices
+    from ..analysis.fitting.history import RecordOptions, fit_prices
 
     file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
     fit = fit_prices(
@@ -118,7 +118,7 @@ def yields(
     as_json: JsonOption = False,
 ) -> None:
     """Each region's yield, and what a lack of water costs, from past harvests."""
-    from ..analysis.fit_harvests import fit_yields
+    from ..analysis.fitting.harvests import fit_yields
     from ..scenarios import InputError, load_scenario
 
     if overrides and scenario is None:
@@ -132,7 +132,7 @@ def yields(
 
 
 def _save(fit: "HistoryFit | YieldFit", out: Path | None, overwrite: bool, inputs: Sequence[Path]) -> dict[str, Path]:
-    from ..scenarios.writing import write_tables
+    from ..scenarios.building.writing import write_tables
 
     for warning in fit.warnings:
         warn(warning)
@@ -189,7 +189,7 @@ def _common_json(fit: "HistoryFit | YieldFit", written: dict[str, Path]) -> dict
 
 
 def _say_how_to_use(written: dict[str, Path]) -> None:
-    from ..scenarios.tables import SPECS
+    from ..scenarios.spec.tables import SPECS
 
     if not written:
         return say("\nAdd --out DIR to write these as tables for a scenario.", "dim")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..scenarios.read_options import ReadOptions
+    from ..scenarios.reading.options import ReadOptions
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Downloads: CSV, TSV, xlsx, xls or HTML.")]
 Months = Annotated[str, typer.Option("--months", metavar="A-B", help="The season: 6-9, or 11-2 across New Year.")]
@@ -44,7 +44,7 @@ Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The 
 
 def read_options(**given: Any) -> "ReadOptions":
     """The flags as ``ReadOptions``, which the reader checks."""
-    from ..scenarios.read_options import ReadOptions
+    from ..scenarios.reading.options import ReadOptions
 
     return ReadOptions(**given)
 
@@ -80,7 +80,7 @@ def parse_where(conditions: Sequence[str] | None) -> dict[str, str]:
 
 def parse_maps(maps: Sequence[str] | None) -> list[tuple[str, str]]:
     """Pairs of place and name, typed or from files."""
-    from ..scenarios.places import read_place_map
+    from ..scenarios.history.places import read_place_map
 
     pairs = []
     for text in maps or ():

@@ -33,9 +33,9 @@ def frontier(
 
     With --out it writes frontier.csv and frontier.png.
     """
-    from ..analysis.plan_frontier import checked_levels, frontier_figure, percent, trace_frontier
-    from ..analysis.plan_sheets import write_csv
-    from ..scenarios.draft import parse_value
+    from ..analysis.plans.frontier import checked_levels, frontier_figure, percent, trace_frontier
+    from ..analysis.plans.sheets import write_csv
+    from ..scenarios.building.draft import parse_value
     from ..simulator import make_plan
     from ..simulator.folders import refuse_to_overwrite, staged_folder
 

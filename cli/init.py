@@ -15,7 +15,7 @@ def init(
     as_json: JsonOption = False,
 ) -> None:
     """Write a small scenario and its tables, to edit."""
-    from ..scenarios.writing import write_template
+    from ..scenarios.building.writing import write_template
 
     files, scenario = write_template(folder), folder / "scenario.toml"
     if as_json:

@@ -34,7 +34,7 @@ JsonOption = Annotated[
 def parse_overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
     """The keys and values of ``--set``."""
     from ..scenarios import InputError
-    from ..scenarios.draft import parse_value
+    from ..scenarios.building.draft import parse_value
 
     overrides = {}
     for assignment in assignments or ():

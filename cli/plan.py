@@ -84,11 +84,11 @@ def plan(
 
 def _check_destinations(scenario: "Scenario", out: Path | None, export: Path | None, overwrite: bool) -> None:
     if out:
-        from ..analysis.plan_folder import check_plan_folder
+        from ..analysis.plans.folder import check_plan_folder
 
         check_plan_folder(out, overwrite)
     if export:
-        from ..analysis.plan_exports import check_export
+        from ..analysis.plans.exports import check_export
 
         check_export(scenario, export, overwrite)
 
@@ -97,9 +97,9 @@ def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -
     """The figures asked for, by their names in JSON. Ctrl-C gives up those that are left, but not the plan."""
     if not asked:
         return {}
-    from ..analysis.plan_appraisal import information_values, true_gap
+    from ..analysis.plans.appraisal import information_values, true_gap
     from ..solvers import lagrangean_bound
-    from ..solvers.problem import stop_if_interrupted
+    from ..solvers.selecting.problem import stop_if_interrupted
 
     work = {
         "true_gap": lambda: asdict(true_gap(made, progress=progress)),
@@ -126,12 +126,12 @@ def _write(
 ) -> Iterator[str]:
     """Write what was asked for, and yield a sentence on each."""
     if out and made.feasible:
-        from ..analysis.plan_folder import PAGE, WORKBOOK, save_plan
+        from ..analysis.plans.folder import PAGE, WORKBOOK, save_plan
 
         save_plan(made, out, overwrite=overwrite, extras=extras, progress=progress)
         yield f"Saved in {out}. Open {WORKBOOK} for the contract list, and {PAGE} for the summary."
     if export:
-        from ..analysis.plan_exports import GRAPHML, export_plan
+        from ..analysis.plans.exports import GRAPHML, export_plan
 
         if made.feasible or export.suffix.lower() != GRAPHML:
             progress(f"Writing {export}")
@@ -140,8 +140,8 @@ def _write(
 
 
 def _export_season(run: str, season: int, export: Path | None, overwrite: bool, as_json: bool, *, alone: bool) -> None:
-    from ..analysis.plan_exports import GRAPHML, check_export
-    from ..analysis.plan_flows import write_graphml
+    from ..analysis.plans.exports import GRAPHML, check_export
+    from ..analysis.plans.flows import write_graphml
     from ..scenarios import InputError
     from ..simulator import load_run
 

@@ -42,9 +42,9 @@ def replay(
     """
     with showing_progress() as progress:
         progress("Reading the run")
-        from ..analysis.charts import save_figures, season_index
-        from ..analysis.replay import write_replay
-        from ..analysis.replay_gif import write_gif
+        from ..analysis.playback.charts import save_figures, season_index
+        from ..analysis.playback.gif import write_gif
+        from ..analysis.playback.replay import write_replay
         from ..simulator import load_run
         from ..simulator.playing import REPLAY
 
@@ -98,7 +98,7 @@ def _check_destination(files: list[Path], overwrite: bool, figures: Path | None)
 
 
 def _seasons_left_out(count: int, chosen: range | None) -> str:
-    from ..analysis.replay_gif import DEFAULT_SEASONS
+    from ..analysis.playback.gif import DEFAULT_SEASONS
 
     if chosen is not None or count <= DEFAULT_SEASONS:
         return ""

@@ -9,7 +9,7 @@ from .options import JsonOption, OutOption, OverwriteOption
 from .output import print_json, print_table, say, showing_progress
 
 if TYPE_CHECKING:
-    from ..analysis.paper_reproduction import Reproduction
+    from ..analysis.paper.reproduction import Reproduction
 
 _ONLY = "Tables 2, 3, 4, 7, 8, 12, 13, 14, figure-1, logit, insights, or an insight's letter. As in --only 3,4,e."
 _STYLES = {"holds": "green", "does not hold": "red", "within noise": "yellow"}
@@ -33,7 +33,7 @@ def reproduce(
     """
     with showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
-        from ..analysis import paper_reproduction
+        from ..analysis.paper import reproduction as paper_reproduction
         from ..simulator.folders import next_free_folder
 
         folder = out or next_free_folder(Path("runs"), "reproduction")
@@ -57,8 +57,8 @@ def reproduce(
 
 
 def _describe_tables(found: "Reproduction") -> None:
-    from ..analysis import paper_wording as wording
-    from ..analysis.paper_parts import PARTS
+    from ..analysis.paper import wording
+    from ..analysis.paper.parts import PARTS
 
     say(wording.scale_of(found.effort) + "\n")
     for part in (part for part in PARTS if part.name in found.tables):
@@ -72,7 +72,7 @@ def _describe_tables(found: "Reproduction") -> None:
 
 
 def _describe_insights(found: "Reproduction") -> None:
-    from ..analysis.paper_wording import evidence_of, rule_of
+    from ..analysis.paper.wording import evidence_of, rule_of
 
     tests = found.insights.to_dict("records")
     for letter, verdict in found.verdicts.items():

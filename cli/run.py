@@ -29,8 +29,8 @@ def run(
     loaded = open_scenario(scenario, overrides)
     with showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
-        from ..analysis.charts import save_figure, summary_figure
-        from ..analysis.replay import write_replay
+        from ..analysis.playback.charts import save_figure, summary_figure
+        from ..analysis.playback.replay import write_replay
         from ..simulator import InfeasibleError, simulate
         from ..simulator.folders import next_free_folder
         from ..simulator.playing import FIGURE, REPLAY

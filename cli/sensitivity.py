@@ -19,7 +19,7 @@ from .options import DEFAULT_SCENARIO, JsonOption, SetOption, parse_overrides
 from .output import print_json, say
 
 if TYPE_CHECKING:
-    from ..analysis.global_sensitivity import Sensitivity
+    from ..analysis.experiments.global_sensitivity import Sensitivity
 
 
 def sensitivity(
@@ -49,8 +49,8 @@ def sensitivity(
     """
     warn_of_unused_workers(workers, scheduler)
     with resumable(out, as_json) as progress:
-        from ..analysis import global_sensitivity
-        from ..analysis.sweep_description import parse_lists
+        from ..analysis.experiments import global_sensitivity
+        from ..analysis.experiments.description import parse_lists
 
         found = global_sensitivity.sensitivity(
             scenario,
@@ -78,9 +78,9 @@ def sensitivity(
 
 
 def _describe(found: "Sensitivity", complete: bool) -> None:
-    from ..analysis.sensitivity_report import MEANINGS, indices_table
-    from ..analysis.sweep_journal import REPORT
-    from ..analysis.sweep_measures import HEADLINE
+    from ..analysis.experiments.journal import REPORT
+    from ..analysis.experiments.measures import HEADLINE
+    from ..analysis.experiments.sensitivity_report import MEANINGS, indices_table
 
     say(found.question, "bold")
     if complete:

@@ -19,8 +19,8 @@ from .options import DEFAULT_SCENARIO, JsonOption, SetOption, parse_overrides
 from .output import print_json, say, warn
 
 if TYPE_CHECKING:
-    from ..analysis.sweep_results import Sweep
-    from ..analysis.sweep_wording import TextTable
+    from ..analysis.experiments.results import Sweep
+    from ..analysis.experiments.wording import TextTable
 
 _MOST_ROWS = 30
 
@@ -52,8 +52,8 @@ def sweep(
     """
     warn_of_unused_workers(workers, scheduler)
     with resumable(out, as_json) as progress:
-        from ..analysis import sweeping
-        from ..analysis.sweep_description import parse_lists
+        from ..analysis.experiments import sweeping
+        from ..analysis.experiments.description import parse_lists
 
         finished = sweeping.sweep(
             scenario,
@@ -96,9 +96,9 @@ def _as_json(finished: "Sweep") -> dict[str, Any]:
 
 
 def _describe(finished: "Sweep") -> None:
-    from ..analysis.sweep_journal import REPORT
-    from ..analysis.sweep_measures import HEADLINE
-    from ..analysis.sweep_wording import LEGEND, answers, differences_table, means_table
+    from ..analysis.experiments.journal import REPORT
+    from ..analysis.experiments.measures import HEADLINE
+    from ..analysis.experiments.wording import LEGEND, answers, differences_table, means_table
 
     policies, counts = len(finished.grid.policies), finished.counts()
     shown = range(min(policies, _MOST_ROWS))

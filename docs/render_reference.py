@@ -7,10 +7,10 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from contract_farming.scenarios.columns import TableSpec
-from contract_farming.scenarios.schema import Event, Settings
-from contract_farming.scenarios.section import Section, declared_keys
-from contract_farming.scenarios.tables import SPECS
+from contract_farming.scenarios.spec.columns import TableSpec
+from contract_farming.scenarios.spec.schema import Event, Settings
+from contract_farming.scenarios.spec.section import Section, declared_keys
+from contract_farming.scenarios.spec.tables import SPECS
 from contract_farming.simulator.outputs import OUTPUTS
 from contract_farming.simulator.storage import file_name
 

@@ -9,10 +9,10 @@ import pyarrow as pa
 from ..agents.farmers import Farmers
 from ..agents.records import Choices, Harvest, Offers, Sales, Season
 from ..agents.responses import Responses
-from ..scenarios.geography import M3_PER_HA_PER_MM, size_classes
-from ..scenarios.outlook import events_in
-from ..solvers.choice import Objection
-from ..solvers.transport import Flows
+from ..scenarios.world.geography import M3_PER_HA_PER_MM, size_classes
+from ..scenarios.world.outlook import events_in
+from ..solvers.farm.choice import Objection
+from ..solvers.shipping.transport import Flows
 from .outputs import SCHEMAS, STATUSES
 from .plan import Plan
 from .storage import Store

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError, Scenario
-from ..scenarios.draft import SAVED_SCENARIO
+from ..scenarios.building.draft import SAVED_SCENARIO
 from .folders import MANIFEST
 from .outputs import OUTPUTS
 from .storage import file_name

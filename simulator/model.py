@@ -12,9 +12,9 @@ from ..agents.planning import Progress, quiet
 from ..agents.records import Offers
 from ..agents.view import PublicView
 from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.farmer_types import draw_types
-from ..scenarios.streams import Streams
-from ..solvers.problem import stop_if_interrupted
+from ..scenarios.world.farmer_types import draw_types
+from ..scenarios.world.streams import Streams
+from ..solvers.selecting.problem import stop_if_interrupted
 from .ledger import Ledger, Played
 from .nature import Nature
 from .plan import InfeasibleError, Plan

@@ -2,10 +2,10 @@
 
 from ..agents.records import Season
 from ..agents.view import PublicView
-from ..scenarios.outlook import outlook
-from ..scenarios.streams import Streams
-from ..scenarios.weather import replayed_year, true_weather
-from ..solvers.farms import Conditions
+from ..scenarios.world.outlook import outlook
+from ..scenarios.world.streams import Streams
+from ..scenarios.world.weather import replayed_year, true_weather
+from ..solvers.farm.farms import Conditions
 
 
 class Nature:

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from ..scenarios.columns import Column, TableSpec
+from ..scenarios.spec.columns import Column, TableSpec
 
 _ARROW_TYPES = {"number": pa.float64(), "integer": pa.int64(), "text": pa.string(), "flag": pa.bool_()}
 

@@ -12,7 +12,7 @@ from ..agents.posting import post_menus
 from ..agents.view import PublicView
 from ..scenarios import Scenario
 from ..solvers import SelectionProblem, SelectionResult
-from ..solvers.coverage import tonnes_short
+from ..solvers.selecting.problem import tonnes_short
 from .remedies import remedies
 from .trial import Trial, try_out
 

@@ -13,8 +13,8 @@ from ..agents.farmers import FarmerClass
 from ..agents.memo import Memo
 from ..agents.planning import Progress, quiet
 from ..scenarios import InputError, Scenario
-from ..scenarios.limits import MAX_ROWS_IN_MEMORY
-from ..scenarios.saving import save_scenario
+from ..scenarios.building.saving import save_scenario
+from ..scenarios.spec.limits import MAX_ROWS_IN_MEMORY
 from .folders import staged_folder
 from .manifest import PLAN, refuse_to_replace_scenario, write_json, write_manifest
 from .model import ContractFarmingModel

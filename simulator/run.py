@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..scenarios import Scenario, load_scenario
-from ..scenarios.draft import SAVED_SCENARIO
+from ..scenarios.building.draft import SAVED_SCENARIO
 from .manifest import PLAN, check_manifest
 from .storage import read_saved
 

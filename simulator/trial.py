@@ -8,9 +8,9 @@ from scipy.special import betaincinv, stdtrit
 from ..agents.forecast import Forecast
 from ..agents.planning import Decision
 from ..agents.responses import best_responses
-from ..scenarios.outlook import outlook
-from ..scenarios.streams import Streams
-from ..scenarios.weather import true_weather
+from ..scenarios.world.outlook import outlook
+from ..scenarios.world.streams import Streams
+from ..scenarios.world.weather import true_weather
 
 CONFIDENCE = 0.95
 _BATCH_CELLS = 4_000_000

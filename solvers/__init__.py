@@ -1,9 +1,9 @@
 """The mathematics, as pure functions on arrays."""
 
-from .bounds import lagrangean_bound
-from .information import perfect_information, value_of_perfect_information, value_of_planning
-from .problem import SelectionProblem, SelectionResult
-from .selection import select
+from .selecting.bounds import lagrangean_bound
+from .selecting.information import perfect_information, value_of_perfect_information, value_of_planning
+from .selecting.problem import SelectionProblem, SelectionResult
+from .selecting.selection import select
 
 __all__ = [
     "SelectionProblem",

@@ -3,7 +3,7 @@ import runpy
 
 import pytest
 
-from contract_farming.scenarios import limits
+from contract_farming.scenarios.spec import limits
 from support.docs import ROOT, follow
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

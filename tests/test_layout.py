@@ -1,27 +1,116 @@
 import ast
+import importlib
+import tomllib
+from graphlib import TopologicalSorter
 
 import pytest
 
 from support.docs import ROOT
 
-LAYERS = ["cli", "analysis", "simulator", "agents", "solvers", "scenarios"]
+ROOMS = {
+    "cli": [],
+    "analysis": ["menus", "paper", "plans", "playback", "experiments", "drawing", "fitting"],
+    "simulator": [],
+    "agents": [],
+    "solvers": ["menus", "selecting", "farm", "shipping"],
+    "scenarios": ["building", "history", "world", "reading", "spec"],
+}
+FOLDERS = list(ROOMS)
+DOORS = {"__init__", "milp", "margins", "records", "read_options"}
+"""These only pass on the names of a folder's rooms. A folder's other loose modules are shared, and rank last."""
+MODULES = {
+    path.relative_to(ROOT).with_suffix("").parts: path.read_text("utf-8")
+    for folder in FOLDERS
+    for path in (ROOT / folder).rglob("*.py")
+}
 
 
-def imports_of(folder):
-    for path in (ROOT / folder).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                yield path.name, node.level, (node.module or node.names[0].name).partition(".")[0]
-            elif isinstance(node, ast.Import):
-                yield from ((path.name, 0, alias.name.partition(".")[0]) for alias in node.names)
+def imports_of(module, source):
+    """Whether each import is relative, and the module that it names."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from ((False, tuple(alias.name.split("."))) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            home = (*(module[: -node.level] if node.level else ()), *filter(None, (node.module or "").split(".")))
+            for alias in node.names:
+                named = [(*home, alias.name), (*home, alias.name, "__init__"), (*home, "__init__")]
+                yield bool(node.level), next((one for one in named if one in MODULES), home)
 
 
-@pytest.mark.parametrize("folder", LAYERS)
-def test_imports_run_down_the_layers_only(folder):
-    below = LAYERS[LAYERS.index(folder) + 1 :]
-    assert [(file, name) for file, level, name in imports_of(folder) if level == 2 and name not in below] == []
-    assert [file for file, _, name in imports_of(folder) if name == "contract_farming"] == []
+def rank(module):
+    folder, room = module[:2]
+    rooms = ROOMS[folder]
+    return FOLDERS.index(folder), rooms.index(room) if room in rooms else -1 if rooms and room in DOORS else len(rooms)
+
+
+def upward_imports(module, source):
+    return [
+        ".".join(target)
+        for relative, target in imports_of(module, source)
+        if (rank(target) < rank(module) if relative else target[0] == "contract_farming")
+    ]
+
+
+def test_imports_run_down_the_folders_and_along_their_rooms():
+    assert {module: found for module, source in MODULES.items() if (found := upward_imports(module, source))} == {}
+
+
+@pytest.mark.parametrize(
+    ("module", "source"),
+    [
+        ("solvers/farm/yields", "from ...agents import Farmer"),
+        ("solvers/farm/yields", "def late():\n    from ..selecting.problem import SelectionProblem"),
+        ("scenarios/spec/schema", "from ..world import weather"),
+        ("scenarios/world/weather", "from .. import load_scenario"),
+        ("analysis/reports", "from .drawing.style import INK"),
+        ("agents/view", "import contract_farming.solvers"),
+    ],
+)
+def test_a_wrong_import_is_seen(module, source):
+    assert upward_imports(tuple(module.split("/")), source)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {module: {to for own, to in imports_of(module, source) if own} for module, source in MODULES.items()}
+    graph["agents", "farmer"].discard(("agents", "farmers"))  # for an annotation: he is a view of their columns
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_every_room_is_ranked_described_and_packaged():
+    rooms = {module[:-1] for module in MODULES}
+    assert rooms == {(folder, *room) for folder in FOLDERS for room in [(), *zip(ROOMS[folder])]}
+    assert all(ast.get_docstring(ast.parse(MODULES[*room, "__init__"])) for room in rooms)
+    packaged = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["package-dir"]
+    assert packaged == {f"contract_farming.{folder}": folder for folder in FOLDERS}
 
 
 def test_solvers_know_nothing_of_mesa_or_the_screen():
-    assert not {name for _, _, name in imports_of("solvers")} & {"mesa", "matplotlib", "rich", "typer"}
+    used = {to[0] for module in MODULES if module[0] == "solvers" for _, to in imports_of(module, MODULES[module])}
+    assert "numba" in used and not used & {"mesa", "matplotlib", "rich", "typer"}
+
+
+RELEASED = {
+    "agents": "Farmer Field Manufacturer Option Temptation",
+    "agents.records": "Offers",
+    "analysis": """Sensitivity Sweep chart_figure compare_methods contract_list explain_farmers export_plan fit_prices
+        fit_rainfall fit_yields flow_graph frontier_figure information_values map_figure reproduce save_figures
+        save_plan selection_logit sensitivity study_menus summary_figure sweep trace_frontier true_gap write_gif
+        write_replay""",
+    "cli": "main",
+    "scenarios": "InputError Scenario load_scenario",
+    "scenarios.read_options": "ReadOptions",
+    "scenarios.records": "RecordOptions",
+    "simulator": "ContractFarmingModel InfeasibleError Plan Run load_run make_plan simulate",
+    "solvers": """SelectionProblem SelectionResult lagrangean_bound perfect_information select
+        value_of_perfect_information value_of_planning""",
+    "solvers.margins": "exact_payment_margins payment_margins",
+    "solvers.milp": "state_milp",
+}
+
+
+@pytest.mark.parametrize("home", RELEASED)
+def test_released_names_can_still_be_imported(home):
+    module = importlib.import_module(f"contract_farming.{home}")
+    names = RELEASED[home].split()
+    assert [name for name in names if not callable(getattr(module, name, None))] == []
+    assert set(names) <= set(getattr(module, "__all__", names))

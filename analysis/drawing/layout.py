@@ -7,10 +7,10 @@ from PIL import Image, ImageDraw
 from scipy.ndimage import distance_transform_edt
 from scipy.spatial import KDTree
 
-from ..scenarios import Scenario
-from ..scenarios.freight import place_freight
-from ..scenarios.geography import coordinates
-from .map_coastline import Projection
+from ...scenarios import Scenario
+from ...scenarios.world.freight import place_freight
+from ...scenarios.world.geography import coordinates
+from .coastline import Projection
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FARMLAND = 0.105

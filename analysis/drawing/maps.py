@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
-from ..scenarios import Scenario
+from ...scenarios import Scenario
+from ..narration import figure as rounded
+from .coastline import CREDIT
 from .colouring import SMALL, Colouring
-from .map_coastline import CREDIT
-from .map_layout import Layout, lay_out
-from .narration import figure as rounded
+from .layout import Layout, lay_out
 from .style import BLUE, GREY, INK, RED, literal
 
 SEA, LAND, SHORE = "#dfeaf2", "#f8f7f2", "#b4c3cf"

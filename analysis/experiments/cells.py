@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..agents.designing import NoFeasibleMenusError
-from ..agents.memo import Memo
-from ..scenarios import InputError, Scenario
-from ..scenarios.limits import MAX_ROWS_IN_MEMORY
-from ..simulator import InfeasibleError, Run, simulate
-from ..solvers.threads import limit_threads
-from .sweep_policies import Policy
+from ...agents.designing import NoFeasibleMenusError
+from ...agents.memo import Memo
+from ...scenarios import InputError, Scenario
+from ...scenarios.spec.limits import MAX_ROWS_IN_MEMORY
+from ...simulator import InfeasibleError, Run, simulate
+from ...solvers.threads import limit_threads
+from .policies import Policy
 
 OK, INFEASIBLE, FAILED = "ok", "infeasible", "failed"
 DETAIL_TABLES = ("seasons", "farmers", "farmer_seasons")

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
-from ..agents.planning import Progress
-from ..scenarios import InputError
-from .sweep_cells import FAILED, Cell, Outcome, Player
-from .sweep_dealing import Dealer
+from ...agents.planning import Progress
+from ...scenarios import InputError
+from .cells import FAILED, Cell, Outcome, Player
+from .dealing import Dealer
 
 if TYPE_CHECKING:
     from distributed import Client, Future

@@ -10,8 +10,8 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from .sweep_cells import Cell
-from .sweep_policies import Grid, Policy
+from .cells import Cell
+from .policies import Grid, Policy
 
 _SUPPLY_SECTIONS = ("seed", "population", "types", "yields", "irrigation", "farmers", "menu", "weather", "assumed")
 _CHECK_SAMPLES = 1000

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..scenarios import InputError, Scenario
-from ..scenarios.draft import built_in_names, parse_value, read_toml
-from ..scenarios.errors import suggest
-from ..scenarios.section import UNSET
+from ...scenarios import InputError, Scenario
+from ...scenarios.building.draft import built_in_names, parse_value, read_toml
+from ...scenarios.spec.errors import suggest
+from ...scenarios.spec.section import UNSET
 
 Source = str | PathLike[str] | Scenario
 _ENTRIES = {

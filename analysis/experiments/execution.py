@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..agents.planning import Progress
-from ..scenarios import InputError
-from ..scenarios.limits import MAX_ROWS_IN_MEMORY
-from .sweep_cells import COLUMNS, Player
-from .sweep_cluster import connected, play_on_cluster
-from .sweep_dealing import Dealer, memo_megabytes
-from .sweep_journal import Journal, open_journal
-from .sweep_policies import Grid
+from ...agents.planning import Progress
+from ...scenarios import InputError
+from ...scenarios.spec.limits import MAX_ROWS_IN_MEMORY
+from .cells import COLUMNS, Player
+from .cluster import connected, play_on_cluster
+from .dealing import Dealer, memo_megabytes
+from .journal import Journal, open_journal
+from .policies import Grid
 from .workers import cores, play_here, play_in_processes
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from .statistics import Estimate
-from .style import BLUE, FAINT, GREY, INK, PALETTE, dress, literal, new_figure, short_number
-from .sweep_cells import INFEASIBLE
-from .sweep_measures import DRAWN, Measure
-from .sweep_policies import NAMED
-from .sweep_results import Sweep
-from .sweep_wording import axes_name, short_name
+from ..drawing.style import BLUE, FAINT, GREY, INK, PALETTE, dress, literal, new_figure, short_number
+from ..statistics import Estimate
+from .cells import INFEASIBLE
+from .measures import DRAWN, Measure
+from .policies import NAMED
+from .results import Sweep
+from .wording import axes_name, short_name
 
 MOST_ROWS = 40
 _MOST_TICKS = 8

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from operator import attrgetter
 from os import PathLike
 from pathlib import Path
@@ -10,17 +10,18 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.draft import DEFAULT_SCENARIO
-from ..scenarios.schema import Settings
-from ..scenarios.section import declared_keys
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError, Scenario, load_scenario
+from ...scenarios.building.draft import DEFAULT_SCENARIO
+from ...scenarios.spec.schema import Settings
+from ...scenarios.spec.section import declared_keys
+from .cells import INFEASIBLE
+from .description import Experiment, Level, Source, describe, label_of
+from .execution import Arrangements, carried_out
+from .measures import DRAWN
+from .policies import MAX_POLICIES, build_grid
 from .sensitivity_indices import INDICES, SAMPLES, Screen
-from .sweep_cells import INFEASIBLE
-from .sweep_description import Experiment, Level, Source, describe, label_of
-from .sweep_execution import Arrangements, carried_out
-from .sweep_measures import DRAWN
-from .sweep_policies import MAX_POLICIES, build_grid
+from .sensitivity_results import Ranges, Sensitivity
 
 REPLICATIONS = 2
 ASSUMED = {
@@ -36,27 +37,6 @@ ASSUMED = {
 }
 """Inputs that the paper does not give, and the share by which each moves either way when no range is named."""
 _BELOW_ONE = ("farmers.risk_tolerance", "irrigation.power_failure", "menu.span")
-
-Ranges = dict[str, tuple[float, float]]
-
-
-@dataclass(frozen=True, repr=False)
-class Sensitivity:
-    """What ``sensitivity`` returns."""
-
-    indices: pd.DataFrame
-    """A row for each measure and key, with the keys that matter most first."""
-    results: pd.DataFrame
-    """A row for each point and replication, as in a sweep."""
-    method: str
-    ranges: Ranges
-    notes: list[str]
-    question: str
-    scenario: Scenario
-    folder: Path | None
-
-    def __repr__(self) -> str:
-        return f"Sensitivity({self.method}: {len(self.ranges)} keys, {len(self.results):,} cells)"
 
 
 def sensitivity(

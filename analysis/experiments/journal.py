@@ -16,11 +16,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..scenarios import InputError
-from ..simulator.folders import refuse_to_overwrite, staged_file
-from .sweep_cells import DETAIL_TABLES, FAILED, Outcome
-from .sweep_description import label_of
-from .sweep_policies import Grid
+from ...scenarios import InputError
+from ...simulator.folders import refuse_to_overwrite, staged_file
+from .cells import DETAIL_TABLES, FAILED, Outcome
+from .description import label_of
+from .policies import Grid
 
 IDENTITY, LOG = "experiment.json", "cells.log"
 RESULTS, REPORT = "results.csv", "report.html"

@@ -11,13 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..agents.planning import Progress
-from ..agents.view import PublicView
-from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.errors import suggest
-from ..scenarios.schema import Settings
-from ..scenarios.tables import Tables
-from .sweep_description import Experiment, Level, label_of, split_commas
+from ...agents.planning import Progress
+from ...agents.view import PublicView
+from ...scenarios import InputError, Scenario, load_scenario
+from ...scenarios.spec.errors import suggest
+from ...scenarios.spec.schema import Settings
+from ...scenarios.spec.tables import Tables
+from .description import Experiment, Level, label_of, split_commas
 
 MAX_POLICIES = 20_000
 MAX_CELLS = 1_000_000

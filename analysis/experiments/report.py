@@ -6,15 +6,15 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..scenarios.saving import FORMULA_STARTS
-from ..simulator.folders import staged_file
-from . import sweep_wording
-from .reports import write_report
-from .sweep_cells import OK
-from .sweep_figures import draw_sweep
-from .sweep_journal import REPORT
-from .sweep_measures import FURTHER, HEADLINE
-from .sweep_results import Sweep
+from ...scenarios.building.saving import FORMULA_STARTS
+from ...simulator.folders import staged_file
+from ..reports import write_report
+from . import wording as sweep_wording
+from .cells import OK
+from .figures import draw_sweep
+from .journal import REPORT
+from .measures import FURTHER, HEADLINE
+from .results import Sweep
 
 MOST_TABLE_ROWS = 200
 

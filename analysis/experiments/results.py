@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .statistics import CONFIDENCE, Estimate, alike, estimate, paired_difference
-from .sweep_cells import COLUMNS, FAILED, INFEASIBLE, OK
-from .sweep_execution import Gathered, policy_table
-from .sweep_measures import HEADLINE, MEASURES, Measure
-from .sweep_policies import Grid
+from ..statistics import CONFIDENCE, Estimate, alike, estimate, paired_difference
+from .cells import COLUMNS, FAILED, INFEASIBLE, OK
+from .execution import Gathered, policy_table
+from .measures import HEADLINE, MEASURES, Measure
+from .policies import Grid
 
 _MOST_NAMES = 3
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..scenarios import InputError
-from .statistics import CONFIDENCE, alike
+from ...scenarios import InputError
+from ..statistics import CONFIDENCE, alike
 
 INDICES = {
     "morris": {"mu_star": "mu_star", "mu_star_margin": "mu_star_conf", "mu": "mu", "sigma": "sigma"},

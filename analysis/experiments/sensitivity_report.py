@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from .global_sensitivity import Sensitivity
-from .reports import write_report
+from ..drawing.style import BLUE, GREY, INK, ORANGE, dress, literal, new_figure, short_number
+from ..reports import write_report
+from .journal import REPORT, RESULTS
+from .measures import DRAWN, Measure
+from .report import save_figure, save_table
 from .sensitivity_indices import INDICES
-from .style import BLUE, GREY, INK, ORANGE, dress, literal, new_figure, short_number
-from .sweep_journal import REPORT, RESULTS
-from .sweep_measures import DRAWN, Measure
-from .sweep_report import save_figure, save_table
+from .sensitivity_results import Sensitivity
 
 MEANINGS = {
     "morris": "Morris's μ*: how far a measure moves, on average, when one key crosses its whole range.",

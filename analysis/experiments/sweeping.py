@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
-from ..scenarios.draft import DEFAULT_SCENARIO
-from .sweep_description import Source, describe
-from .sweep_execution import Arrangements, carried_out
-from .sweep_policies import build_grid, find_baseline
-from .sweep_results import Sweep
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError
+from ...scenarios.building.draft import DEFAULT_SCENARIO
+from .description import Source, describe
+from .execution import Arrangements, carried_out
+from .policies import build_grid, find_baseline
+from .results import Sweep
 
 REPLICATIONS = 10
 
@@ -50,7 +50,7 @@ def sweep(
         finished = Sweep(grid, gathered, base, question, None if out is None else Path(out))
         if finished.folder is not None:
             progress("Writing the report")
-            from .sweep_report import save_sweep  # Matplotlib is slow to import
+            from .report import save_sweep  # Matplotlib is slow to import
 
             save_sweep(finished, finished.folder)
     return finished

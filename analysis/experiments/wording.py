@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .statistics import Estimate
-from .sweep_cells import FAILED, INFEASIBLE
-from .sweep_measures import HEADLINE, Measure
-from .sweep_policies import NAMED
-from .sweep_results import Sweep
+from ..statistics import Estimate
+from .cells import FAILED, INFEASIBLE
+from .measures import HEADLINE, Measure
+from .policies import NAMED
+from .results import Sweep
 
 NOISE = "~"
 LEGEND = f"± is the 95% confidence interval. {NOISE} marks a difference that is within noise."

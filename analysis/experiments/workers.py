@@ -18,7 +18,7 @@ from typing import IO, Any, Generic, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from .sweep_cells import FAILED, Outcome
+from .cells import FAILED, Outcome
 
 ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ..scenarios.errors import InputError
-from ..scenarios.geography import M3_PER_HA_PER_MM
-from ..scenarios.harvests import read_harvests
-from ..scenarios.read_options import ReadOptions
-from ..scenarios.scenario import Scenario
-from ..scenarios.sheets import Source
+from ...scenarios.history.harvests import read_harvests
+from ...scenarios.reading.options import ReadOptions
+from ...scenarios.reading.sheets import Source
+from ...scenarios.spec.errors import InputError
+from ...scenarios.spec.scenario import Scenario
+from ...scenarios.world.geography import M3_PER_HA_PER_MM
 
 
 @dataclass(frozen=True)

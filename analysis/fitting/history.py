@@ -8,14 +8,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..scenarios.dates import SeasonMonths
-from ..scenarios.errors import InputError
-from ..scenarios.names import one_spelling
-from ..scenarios.places import group_places
-from ..scenarios.price_records import read_prices
-from ..scenarios.rain_records import read_rain
-from ..scenarios.records import RecordOptions, listing
-from ..scenarios.sheets import Source
+from ...scenarios.history.dates import SeasonMonths
+from ...scenarios.history.places import group_places
+from ...scenarios.history.prices import read_prices
+from ...scenarios.history.rain import read_rain
+from ...scenarios.history.records import RecordOptions, listing
+from ...scenarios.reading.names import one_spelling
+from ...scenarios.reading.sheets import Source
+from ...scenarios.spec.errors import InputError
 
 Renaming = Mapping[str, str] | Iterable[tuple[str, str]]
 

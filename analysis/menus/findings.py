@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..narration import amount
+from ..statistics import Estimate
 from .first_move import WHOSE, Appraisal, efficient
-from .menu_study import MenuStudy
-from .narration import amount
-from .statistics import Estimate
+from .study import MenuStudy
 
 _MOST_TRACE_ROWS = 8
 _HEADINGS = ["her cost", "farmers", "income: all", "contracted"]

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.planning import Decision, Knowledge, Progress, decide
-from ..agents.responses import best_responses
-from ..agents.view import PublicView
-from ..scenarios import InputError, load_scenario
-from ..scenarios.menus import Menus, posted_menus
-from ..scenarios.outlook import outlook
-from ..scenarios.weather import true_weather
-from ..simulator.trial import try_out
-from ..solvers.problem import stop_if_interrupted
-from .statistics import Estimate, paired_difference
+from ...agents.planning import Decision, Knowledge, Progress, decide
+from ...agents.responses import best_responses
+from ...agents.view import PublicView
+from ...scenarios import InputError, load_scenario
+from ...scenarios.world.menus import Menus, posted_menus
+from ...scenarios.world.outlook import outlook
+from ...scenarios.world.weather import true_weather
+from ...simulator.trial import try_out
+from ...solvers.selecting.problem import stop_if_interrupted
+from ..statistics import Estimate, paired_difference
 
 WHOSE = ("all", "contracted")
 """Two ways to count farmers' income. The paper counts the contracted, and so overlooks those who lose a contract."""

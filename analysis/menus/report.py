@@ -9,15 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ..scenarios.menus import posted_menus
-from ..scenarios.writing import write_tables
-from ..simulator.folders import staged_folder
+from ...scenarios.building.writing import write_tables
+from ...scenarios.world.menus import posted_menus
+from ...simulator.folders import staged_folder
+from ..drawing.style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, SKY, dress, literal, new_figure, short_number
+from ..paper.menus import figure_1
+from ..reports import write_report
+from .findings import findings
 from .first_move import WHOSE, Appraisal, efficient
-from .menu_findings import findings
-from .menu_study import MenuStudy
-from .paper_menus import figure_1
-from .reports import write_report
-from .style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, SKY, dress, literal, new_figure, short_number
+from .study import MenuStudy
 
 _MOST_PANELS, _PANELS_ACROSS = 24, 3
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..agents.designing import DesignedMenus, design
-from ..agents.planning import Knowledge, Progress, anticipate, quiet
-from ..agents.view import PublicView
-from ..scenarios import Scenario, load_scenario
-from ..scenarios.geography import district_regions, size_classes
+from ...agents.designing import DesignedMenus, design
+from ...agents.planning import Knowledge, Progress, anticipate, quiet
+from ...agents.view import PublicView
+from ...scenarios import Scenario, load_scenario
+from ...scenarios.world.geography import district_regions, size_classes
+from ..statistics import Estimate
 from .first_move import WHOSE, Appraisal, Appraiser, efficient, search_curves
 from .private_information import PrivateInformation, private_information
-from .statistics import Estimate
 
 
 @dataclass(frozen=True, repr=False)

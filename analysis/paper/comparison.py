@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .paper_menus import compare_table_7
-from .paper_parts import Part
-from .paper_study import Batch, Effort, Measures
-from .statistics import estimate
+from ..statistics import estimate
+from .menus import compare_table_7
+from .parts import Part
+from .study import Batch, Effort, Measures
 
-PUBLISHED = Path(__file__).parent / "data" / "paper"
+PUBLISHED = Path(__file__).parent / "data"
 _NOT_SUMMARISED = ("seconds", "feasible", *(f"price_{number}" for number in range(1, 6)))
 """Seconds are from different machines, and a designed contract's price follows from its quantity."""
 _PLAIN = ("contracts", "intercept", "payment_per_t", "supply_cv", "distance_km")

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..scenarios import Scenario
-from ..scenarios.farmer_types import prior
+from ...scenarios import Scenario
+from ...scenarios.world.farmer_types import prior
 from .district_menus import DistrictMenu, design_menu, district_scenario, minimum_profits
-from .paper_study import Batch, Case, Effort, Measures, grid
+from .study import Batch, Case, Effort, Measures, grid
 
 _TABLE_8_DISTRICTS = (1, 16)
 

@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..agents.designing import NoFeasibleMenusError, design, state_design
-from ..agents.menu_groups import MenuGroups
-from ..agents.planning import Knowledge, anticipate, decide
-from ..agents.view import PublicView
-from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.menus import posted_menus
-from ..solvers.menu_faults import audit
-from ..solvers.menu_problem import Design
-from ..solvers.menu_steps import best_farmers
+from ...agents.designing import NoFeasibleMenusError, design, state_design
+from ...agents.menu_groups import MenuGroups
+from ...agents.planning import Knowledge, anticipate, decide
+from ...agents.view import PublicView
+from ...scenarios import InputError, Scenario, load_scenario
+from ...scenarios.world.menus import posted_menus
+from ...solvers.menus.faults import audit
+from ...solvers.menus.problem import Design
+from ...solvers.menus.steps import best_farmers
 
 _FARMERS = 157
 _MINIMUM_PROFITS = Path(__file__).parent / "data" / "appendix_f_minimum_profits.csv"

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..agents.planning import Decision
-from ..scenarios import Scenario, load_scenario
-from ..simulator import ContractFarmingModel
-from .paper_settings import (
+from ...agents.planning import Decision
+from ...scenarios import Scenario, load_scenario
+from ...simulator import ContractFarmingModel
+from .settings import (
     CORRELATIONS,
     FLAT,
     HIGH_DEMAND,
@@ -22,8 +22,8 @@ from .paper_settings import (
     small_farms,
     solve_by,
 )
-from .paper_study import Effort, Measures
-from .paper_tables import describe, supply_ratio
+from .study import Effort, Measures
+from .tables import describe, supply_ratio
 
 GROWTH, GROWING_SEASONS = 0.05, 6
 _ONE_IN = 10

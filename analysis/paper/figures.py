@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from .paper_wording import label
-from .style import GREY, PALETTE, dress, new_figure, short_number
+from ..drawing.style import GREY, PALETTE, dress, new_figure, short_number
+from .wording import label
 
 
 def parity_figure(cells: pd.DataFrame, measures: Sequence[str]) -> Figure:

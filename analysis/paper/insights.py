@@ -10,13 +10,13 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from . import paper_evidence as evidence
-from .paper_designs import design_cases, design_for
-from .paper_evidence import GROWING_SEASONS, GROWTH, percent_change
-from .paper_settings import CORRELATIONS, FLAT, SLOPES, STEEP
-from .paper_study import Batch, Effort, Job, Study, grid
-from .paper_tables import BASE_MARKET, STARRED, base_cases, compare_methods, fit_selection, menu_cases, try_menu
-from .statistics import Estimate, estimate
+from ..statistics import Estimate, estimate
+from . import evidence
+from .designs import design_cases, design_for
+from .evidence import GROWING_SEASONS, GROWTH, percent_change
+from .settings import CORRELATIONS, FLAT, SLOPES, STEEP
+from .study import Batch, Effort, Job, Study, grid
+from .tables import BASE_MARKET, STARRED, base_cases, compare_methods, fit_selection, menu_cases, try_menu
 
 Verdict = Literal["holds", "does not hold", "within noise"]
 Figures = Callable[[pd.DataFrame], pd.Series]

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..agents.planning import Progress, quiet
+from ...agents.planning import Progress, quiet
+from ..drawing.style import GREY, PALETTE, dress, new_figure
 from .district_menus import (
     DistrictMenu,
     design_menu,
@@ -16,9 +17,8 @@ from .district_menus import (
     profit_curves,
     within_reach_of,
 )
-from .style import GREY, PALETTE, dress, new_figure
 
-_TABLE_7 = Path(__file__).parent / "data" / "paper" / "table_7.csv"
+_TABLE_7 = Path(__file__).parent / "data" / "table_7.csv"
 _FIGURE_1_T = np.linspace(15, 35, 201)
 
 

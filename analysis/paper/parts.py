@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ..scenarios.errors import InputError
-from . import paper_designs, paper_tables
-from .paper_study import Batch, Effort
+from ...scenarios.spec.errors import InputError
+from . import designs as paper_designs
+from . import tables as paper_tables
+from .study import Batch, Effort
 
 FIGURE_1 = "figure_1"
 LETTERS = tuple("abcdefghij")

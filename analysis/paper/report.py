@@ -3,20 +3,18 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from . import paper_wording as wording
-from .paper_comparison import difference_unit
-from .paper_figures import parity_figure
-from .paper_menus import figure_1
-from .paper_parts import PARTS, Part
-from .paper_study import FULL
-from .reports import write_report
-
-if TYPE_CHECKING:
-    from .paper_reproduction import Reproduction
+from ..reports import write_report
+from . import wording
+from .comparison import difference_unit
+from .figures import parity_figure
+from .menus import figure_1
+from .parts import PARTS, Part
+from .results import Results
+from .study import FULL
 
 _TONES = {"holds": "good", "does not hold": "bad", "within noise": "warn"}
 _FAR_PCT, _FAR_POINTS = 10.0, 5.0
@@ -39,7 +37,7 @@ class _Cell:
     is_far: bool = False
 
 
-def write_page(path: Path, reproduction: "Reproduction") -> None:
+def write_page(path: Path, reproduction: Results) -> None:
     """Write the report as one file."""
     tests, menus, effort = reproduction.insights.to_dict("records"), reproduction.published_menus, reproduction.effort
     write_report(
@@ -60,7 +58,7 @@ def write_page(path: Path, reproduction: "Reproduction") -> None:
     )
 
 
-def _section(part: Part, reproduction: "Reproduction") -> dict[str, Any]:
+def _section(part: Part, reproduction: Results) -> dict[str, Any]:
     cells = reproduction.tables[part.name]
     return {
         "part": part,

@@ -2,25 +2,25 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
-from ..scenarios.writing import write_tables
-from ..simulator.folders import refuse_to_overwrite, staged_folder
-from .paper_comparison import PUBLISHED_MENUS, compare, feasibility, summarise
-from .paper_insights import Insight, Verdict, insights, overall
-from .paper_menus import figure_1, figure_1_curves
-from .paper_parts import FIGURE_1, PARTS, chosen_names
-from .paper_report import write_page
-from .paper_study import FULL, QUICK, Batch, Effort, Study, carry_out
-from .workers import cores
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError
+from ...scenarios.building.writing import write_tables
+from ...simulator.folders import refuse_to_overwrite, staged_folder
+from ..experiments.workers import cores
+from .comparison import PUBLISHED_MENUS, compare, summarise
+from .insights import Insight, Verdict, insights, overall
+from .menus import figure_1, figure_1_curves
+from .parts import FIGURE_1, PARTS, chosen_names
+from .report import write_page
+from .results import Results
+from .study import FULL, QUICK, Batch, Effort, Study, carry_out
 
 REPORT = "report.html"
 _MENUS = "table_7_menus"
@@ -28,41 +28,8 @@ _MOST_WORKERS_A_CORE = 8
 _FILES = (*(f"{name}.csv" for name in ("summary", "insights", _MENUS, FIGURE_1)), f"{FIGURE_1}.png")
 
 
-@dataclass(frozen=True, repr=False)
-class Reproduction:
-    """The tables are those that docs/reproduction.md describes. One that was not asked for is empty."""
-
-    effort: Effort
-    tables: dict[str, pd.DataFrame]
-    """Published and computed values, by names such as "table_3" and "logit"."""
-    differences: pd.DataFrame
-    """A row for each measure of each table."""
-    insights: pd.DataFrame
-    """A row for each test of each insight."""
-    published_menus: pd.DataFrame
-    """Table 7's own menus in our model."""
-    figure_1: pd.DataFrame
-    """The curves of Figure 1."""
-
-    def __repr__(self) -> str:
-        return f"Reproduction({len(self.tables)} tables, {len(self.verdicts)} insights)"
-
-    @property
-    def verdicts(self) -> dict[str, str]:
-        """Each insight's verdict, by its letter."""
-        return {test["insight"]: test["insight_verdict"] for test in self.insights.to_dict("records")}
-
-    def summary(self) -> dict[str, Any]:
-        """What ``contract-farming reproduce --json`` prints."""
-        return {
-            "settings": asdict(self.effort),
-            "verdicts": self.verdicts,
-            "insights": self.insights.to_dict("records"),
-            "differences": self.differences.to_dict("records"),
-            "feasibility": {name: feasibility(cells) for name, cells in self.tables.items()},
-            "tables": {name: cells.to_dict("records") for name, cells in self.tables.items()},
-            "published_menus": self.published_menus.to_dict("records"),
-        }
+class Reproduction(Results):
+    """The results, which can be saved."""
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the tables as CSV, and the report."""

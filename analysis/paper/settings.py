@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.planning import Decision, Knowledge, decide
-from ..agents.posting import post_menus
-from ..agents.view import PublicView
-from ..scenarios import Scenario, load_scenario
-from ..scenarios.population import Population
-from ..solvers import SelectionProblem, SelectionResult, select
-from ..solvers.problem import stop_if_interrupted
+from ...agents.planning import Decision, Knowledge, decide
+from ...agents.posting import post_menus
+from ...agents.view import PublicView
+from ...scenarios import Scenario, load_scenario
+from ...scenarios.world.population import Population
+from ...solvers import SelectionProblem, SelectionResult, select
+from ...solvers.selecting.problem import stop_if_interrupted
 
 PAPER_SAMPLES = 100
 SMALL_FARMS = 158

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..agents.planning import Progress
-from .workers import play_here, play_in_processes
+from ...agents.planning import Progress
+from ..experiments.workers import play_here, play_in_processes
 
 Case = Mapping[str, Any]
 """What sets one row of a table apart, such as its slope."""

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..agents.forecast import Forecast
-from ..agents.planning import Decision
-from ..scenarios import Scenario, load_scenario
-from ..simulator import Plan
-from ..simulator.trial import try_out
-from ..solvers import SelectionProblem, SelectionResult, lagrangean_bound
-from ..solvers.safest import safest_plan
-from .paper_settings import (
+from ...agents.forecast import Forecast
+from ...agents.planning import Decision
+from ...scenarios import Scenario, load_scenario
+from ...simulator import Plan
+from ...simulator.trial import try_out
+from ...solvers import SelectionProblem, SelectionResult, lagrangean_bound
+from ...solvers.selecting.safest import safest_plan
+from ..plans.reasons import selection_logit
+from .settings import (
     CORRELATIONS,
     HIGH_DEMAND,
     LOW_DEMAND,
@@ -23,8 +24,7 @@ from .paper_settings import (
     small_farms,
     solve_by,
 )
-from .paper_study import Batch, Case, Effort, Measures, grid
-from .plan_reasons import selection_logit
+from .study import Batch, Case, Effort, Measures, grid
 
 MARKETS = {"demand_level": (HIGH_DEMAND, LOW_DEMAND), "coverage": (0.99, 0.95)}
 BASE_MARKET = {"demand_level": (HIGH_DEMAND,), "coverage": (0.95,)}

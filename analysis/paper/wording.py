@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from .paper_comparison import difference_unit, feasibility
-from .paper_study import Effort
+from .comparison import difference_unit, feasibility
+from .study import Effort
 
 Row = Mapping[Hashable, Any]
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from ..agents.planning import Progress, quiet, state_problem
-from ..scenarios import InputError
-from ..scenarios.streams import Streams
-from ..simulator import Plan
-from ..solvers import perfect_information, select
-from ..solvers.information import plan_on_means
-from ..solvers.problem import stop_if_interrupted
-from .plan_reasons import require_feasible
-from .statistics import CONFIDENCE, estimate
+from ...agents.planning import Progress, quiet, state_problem
+from ...scenarios import InputError
+from ...scenarios.world.streams import Streams
+from ...simulator import Plan
+from ...solvers import perfect_information, select
+from ...solvers.selecting.information import plan_on_means
+from ...solvers.selecting.problem import stop_if_interrupted
+from ..statistics import CONFIDENCE, estimate
+from .reasons import require_feasible
 
 _BATCH_GAP = 1e-4
 _FORESIGHT_SAMPLES = (10, 100)

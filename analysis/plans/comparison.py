@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
-from ..scenarios.errors import suggest
-from ..simulator import Plan
-from ..solvers import select
-from ..solvers.selection import METHODS
-from .plan_frontier import OUTCOMES, outcome
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError
+from ...scenarios.spec.errors import suggest
+from ...simulator import Plan
+from ...solvers import select
+from ...solvers.selecting.selection import METHODS
+from .frontier import OUTCOMES, outcome
 
 SECONDS_EACH = 20.0
 

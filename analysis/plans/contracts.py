@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..agents.planning import Progress, quiet
-from ..scenarios.geography import size_classes
-from ..simulator import Plan
-from .plan_flows import ExpectedFlows, expected_flows
-from .plan_reasons import explain_farmers
+from ...agents.planning import Progress, quiet
+from ...scenarios.world.geography import size_classes
+from ...simulator import Plan
+from .flows import ExpectedFlows, expected_flows
+from .reasons import explain_farmers
 
 MOST_RESERVES = 10_000
 _WHY = ["reason", "payment_per_t", "supply_cv", "nearest_plant_km", "flip_per_t", "decline_chance"]

@@ -3,10 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
-from ..scenarios import InputError, Scenario
-from ..simulator import Plan
-from ..simulator.folders import check_writable, staged_file
-from .plan_flows import write_graphml
+from ...scenarios import InputError, Scenario
+from ...simulator import Plan
+from ...simulator.folders import check_writable, staged_file
+from .flows import write_graphml
 
 GRAPHML = ".graphml"
 _PROGRAMMES = (".lp", ".mps")
@@ -23,7 +23,7 @@ def check_export(scenario: Scenario, path: Path, overwrite: bool) -> None:
         raise InputError(f"{path}: already exists. Choose another name, or pass --overwrite (overwrite=True).")
     check_writable(path.parent)
     if suffix in _PROGRAMMES:
-        from ..solvers.milp import MOST_FLOWS
+        from ...solvers.selecting.milp import MOST_FLOWS
 
         routes = scenario.farmer_count * len(scenario.tables.plants)
         if (flows := routes * scenario.manufacturer.samples) > MOST_FLOWS:
@@ -40,7 +40,7 @@ def export_plan(plan: Plan, path: str | PathLike[str], *, overwrite: bool = Fals
     check_export(plan.scenario, path := Path(path), overwrite)
     if path.suffix.lower() == GRAPHML:
         return write_graphml(plan, path)
-    from ..solvers.milp import state_milp
+    from ...solvers.selecting.milp import state_milp
 
     milp = state_milp(plan.problem)
     path.parent.mkdir(parents=True, exist_ok=True)

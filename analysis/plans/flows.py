@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..scenarios import InputError, Scenario
-from ..scenarios.geography import coordinates
-from ..scenarios.population import make_population
-from ..simulator import Plan, Run
-from ..simulator.folders import staged_file
-from .plan_reasons import require_feasible
+from ...scenarios import InputError, Scenario
+from ...scenarios.world.geography import coordinates
+from ...scenarios.world.population import make_population
+from ...simulator import Plan, Run
+from ...simulator.folders import staged_file
+from .reasons import require_feasible
 
 if TYPE_CHECKING:
     import networkx as nx

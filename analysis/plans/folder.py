@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
-from ..scenarios.saving import save_scenario
-from ..simulator import Plan
-from ..simulator.folders import MANIFEST, refuse_to_overwrite, staged_folder
-from ..simulator.manifest import PLAN, refuse_to_replace_scenario
-from .colouring import ABSENT, by_kind
-from .map_layout import lay_out
-from .maps import Supply, draw_map
-from .plan_contracts import ContractList, contract_list
-from .plan_frontier import LEVELS, frontier_figure, percent, trace_frontier
-from .plan_risks import Risk, gap_in_words, plan_risks
-from .plan_sheets import Column, Sheet, write_csv, write_workbook
-from .reports import write_report
-from .style import BLUE, new_figure
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError
+from ...scenarios.building.saving import save_scenario
+from ...simulator import Plan
+from ...simulator.folders import MANIFEST, refuse_to_overwrite, staged_folder
+from ...simulator.manifest import PLAN, refuse_to_replace_scenario
+from ..drawing.colouring import ABSENT, by_kind
+from ..drawing.layout import lay_out
+from ..drawing.maps import Supply, draw_map
+from ..drawing.style import BLUE, new_figure
+from ..reports import write_report
+from .contracts import ContractList, contract_list
+from .frontier import LEVELS, frontier_figure, percent, trace_frontier
+from .risks import Risk, gap_in_words, plan_risks
+from .sheets import Column, Sheet, write_csv, write_workbook
 
 CONTRACTS, WORKBOOK, PAGE = "contracts.csv", "contracts.xlsx", "summary.html"
 _MANY_FARMERS = 50_000

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
-from ..simulator import Plan
-from ..simulator.trial import try_out
-from ..solvers import SelectionProblem, SelectionResult, select
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError
+from ...simulator import Plan
+from ...simulator.trial import try_out
+from ...solvers import SelectionProblem, SelectionResult, select
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -106,7 +106,7 @@ def frontier_figure(frontier: pd.DataFrame, plan: Plan, size: tuple[float, float
     """Cost against coverage, as predicted and as found on fresh seasons, with the plan itself ringed."""
     from matplotlib.ticker import MaxNLocator
 
-    from .style import BLUE, GREY, INK, ORANGE, RED, dress, new_figure
+    from ..drawing.style import BLUE, GREY, INK, ORANGE, RED, dress, new_figure
 
     figure, found = new_figure(*size), frontier[frontier["expected_cost"].notna()]
     cost_label = f"expected cost a season, {plan.scenario.currency}".rstrip(", ")

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 from scipy.special import expit, log_expit, ndtr
 
-from ..scenarios import InputError
+from ...scenarios import InputError
 
 _MOST_STEPS = 2000
 _MOST_HALVINGS = 40

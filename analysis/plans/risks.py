@@ -7,11 +7,11 @@ from textwrap import shorten
 
 import numpy as np
 
-from ..scenarios.weather import true_weather
-from ..simulator import Plan
-from ..simulator.trial import try_out
-from .plan_contracts import ContractList
-from .plan_frontier import percent
+from ...scenarios.world.weather import true_weather
+from ...simulator import Plan
+from ...simulator.trial import try_out
+from .contracts import ContractList
+from .frontier import percent
 
 STRESS_CORRELATION = 0.75
 """The highest that the paper tries."""

@@ -15,9 +15,9 @@ from pyarrow import csv
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range
 
-from ..agents.planning import Progress, quiet
-from ..scenarios.saving import FORMULA_STARTS
-from .plan_sheet_rows import pour
+from ...agents.planning import Progress, quiet
+from ...scenarios.building.saving import FORMULA_STARTS
+from .sheet_rows import pour
 
 SHEET_ROWS = 1_048_576
 """Excel's limit. A longer table goes on over further sheets."""

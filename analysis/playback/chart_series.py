@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..simulator import Run
-from .colouring import RANK_SHADES, ramp
-from .replay_colours import menu_size
-from .replay_digest import digest_of
-from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
+from ...simulator import Run
+from ..drawing.colouring import RANK_SHADES, ramp
+from ..drawing.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
+from .colours import menu_size
+from .digest import digest_of
 
 _PALE_BLUE = "#cfe4f2"
 _COSTS = (

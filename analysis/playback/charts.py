@@ -16,17 +16,17 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..scenarios import InputError
-from ..simulator import Run
-from ..simulator.folders import staged_file
+from ...scenarios import InputError
+from ...simulator import Run
+from ...simulator.folders import staged_file
+from ..drawing.colouring import Colouring
+from ..drawing.maps import Supply, draw_map
+from ..drawing.style import GREY, INK, dress, literal, new_figure, short_number
+from ..narration import amount
 from .chart_series import Chart, Series, charts_of
-from .colouring import Colouring
-from .maps import Supply, draw_map
-from .narration import amount
-from .replay_colours import STAGE_COLOURS, colourings
-from .replay_digest import digest_of
-from .replay_narration import STAGES, narrate
-from .style import GREY, INK, dress, literal, new_figure, short_number
+from .colours import STAGE_COLOURS, colourings
+from .digest import digest_of
+from .narration import STAGES, narrate
 
 FORMATS = ("png", "svg", "pdf")
 _FEW_SEASONS = 40

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..scenarios.geography import M3_PER_HA_PER_MM
-from ..simulator import Run
-from ..simulator.outputs import STATUSES
-from .colouring import ABSENT, GONE, Colouring, by_amount, by_kind, by_rank
-from .replay_digest import digest_of
-from .style import BLUE, ORANGE, PINK, RED
+from ...scenarios.world.geography import M3_PER_HA_PER_MM
+from ...simulator import Run
+from ...simulator.outputs import STATUSES
+from ..drawing.colouring import ABSENT, GONE, Colouring, by_amount, by_kind, by_rank
+from ..drawing.style import BLUE, ORANGE, PINK, RED
+from .digest import digest_of
 
 STAGE_COLOURS = {
     "offers": "offer",

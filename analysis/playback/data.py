@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..simulator import Run
+from ...simulator import Run
+from ..drawing.colouring import Colouring
+from ..drawing.layout import Layout
+from ..drawing.maps import plant_label
 from .chart_series import Chart, charts_of
-from .colouring import Colouring
-from .map_layout import Layout
-from .maps import plant_label
-from .replay_colours import colourings
-from .replay_digest import digest_of
-from .replay_narration import circumstances, narrate
+from .colours import colourings
+from .digest import digest_of
+from .narration import circumstances, narrate
 
 _FIGURES = ("farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered")
 _FARMER_FACTS = ("area_ha", "alpha", "min_profit_per_ha", "risk_tolerance", "max_profit_sd_per_ha")

@@ -14,12 +14,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..scenarios import InputError
-from ..scenarios.geography import coordinates, positions
-from ..simulator import Run
-from ..simulator.outputs import SCHEMAS, STATUSES
-from ..simulator.storage import file_name
-from .map_layout import Layout, lay_out
+from ...scenarios import InputError
+from ...scenarios.world.geography import coordinates, positions
+from ...simulator import Run
+from ...simulator.outputs import SCHEMAS, STATUSES
+from ...simulator.storage import file_name
+from ..drawing.layout import Layout, lay_out
 
 MOST_FARMERS, SAMPLED_FARMERS, MOST_FARMER_SEASONS = 10_000, 2_500, 150_000
 _FEWEST_FARMERS = 20

@@ -10,15 +10,15 @@ from matplotlib.figure import Figure
 from PIL import Image
 from scipy.spatial import KDTree
 
-from ..agents.planning import Progress, quiet
-from ..scenarios import InputError
-from ..simulator import Run
-from ..simulator.folders import staged_file
+from ...agents.planning import Progress, quiet
+from ...scenarios import InputError
+from ...simulator import Run
+from ...simulator.folders import staged_file
+from ..drawing.style import GREY
 from .chart_series import charts_of
 from .charts import allowing_any_script, draw_chart, draw_season, fixed_figure, season_index, write_heading
-from .replay_colours import STAGE_COLOURS, colourings
-from .replay_narration import STAGES, circumstances, narrate
-from .style import GREY
+from .colours import STAGE_COLOURS, colourings
+from .narration import STAGES, circumstances, narrate
 
 DEFAULT_SEASONS, MOST_SEASONS = 12, 50
 _BEATS = [*((stage, 1.0, 1800) for stage in list(STAGES)[:-1]), ("shipments", 0.5, 500), ("shipments", 1.0, 3000)]

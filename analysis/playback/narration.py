@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..simulator import Run
-from .narration import amount, figure
-from .replay_digest import digest_of
+from ...simulator import Run
+from ..narration import amount, figure
+from .digest import digest_of
 
 STAGES = {
     "offers": "Offers",

@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..simulator import Run
-from ..simulator.folders import staged_file
-from ..simulator.outputs import STATUSES
-from .colouring import SMALL
-from .map_coastline import CREDIT
-from .replay_colours import STAGE_COLOURS
-from .replay_data import describe_run
-from .replay_narration import STAGES
+from ...simulator import Run
+from ...simulator.folders import staged_file
+from ...simulator.outputs import STATUSES
+from ..drawing.coastline import CREDIT
+from ..drawing.colouring import SMALL
+from .colours import STAGE_COLOURS
+from .data import describe_run
+from .narration import STAGES
 
 _PAGE = Path(__file__).parent / "page"
 _SLOTS = re.compile(

@@ -5,16 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from . import limits
-from .errors import InputError, suggest
-from .freight import place_freight
-from .geography import index_of
-from .menus import posted_menus
-from .outlook import affected_by
-from .population import farmer_names
-from .scenario import Scenario
-from .schema import Settings
-from .weather import assumed_weather, true_weather
+from ..spec import limits
+from ..spec.errors import InputError, suggest
+from ..spec.scenario import Scenario
+from ..spec.schema import Settings
+from ..world.freight import place_freight
+from ..world.geography import index_of
+from ..world.menus import posted_menus
+from ..world.outlook import affected_by
+from ..world.population import farmer_names
+from ..world.weather import assumed_weather, true_weather
 
 _MAX_GROWTH = 1e6
 

@@ -10,15 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from .errors import InputError, suggest
-from .limits import MAX_SCENARIO_BYTES
-from .reader import ReadOptions
-from .section import UNSET
-from .tables import SPECS
+from ..reading.reader import ReadOptions
+from ..spec.errors import InputError, suggest
+from ..spec.limits import MAX_SCENARIO_BYTES
+from ..spec.section import UNSET
+from ..spec.tables import SPECS
 
 DEFAULT_SCENARIO = "india-potato"
 SAVED_SCENARIO = "scenario.toml"
-_BUILT_IN = Path(__file__).parent / "data"
+_BUILT_IN = Path(__file__).parents[1] / "data"
 _READ_OPTIONS = [option.name for option in fields(ReadOptions)]
 _FRACTION = re.compile(r"([+-]?\d+(?:\.\d+)?)\s*/\s*(\d+(?:\.\d+)?)")
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..reading.reader import ReadOptions, Table, fold, read_table
+from ..spec.errors import InputError, suggest
+from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS
+from ..spec.tables import OVERLAYS, REQUIRED, SPECS, Tables
 from .draft import TableDraft
-from .errors import InputError, suggest
-from .limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS
-from .reader import ReadOptions, Table, fold, read_table
-from .tables import OVERLAYS, REQUIRED, SPECS, Tables
 
 _DEFINED_IN = {
     "region": "regions",

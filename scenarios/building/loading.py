@@ -7,13 +7,13 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from ..spec.errors import InputError, suggest
+from ..spec.scenario import Scenario
+from ..spec.schema import Event, Settings
+from ..spec.section import declared_keys
 from .consistency import problems_between_keys, problems_with_tables, warnings_of
 from .draft import DEFAULT_SCENARIO, Draft, TableDraft
-from .errors import InputError, suggest
 from .linking import link_tables
-from .scenario import Scenario
-from .schema import Event, Settings
-from .section import declared_keys
 
 
 def load_scenario(

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .geography import district_regions, numbers, positions
-from .scenario import Scenario
+from ..spec.scenario import Scenario
+from ..world.geography import district_regions, numbers, positions
 
 _FAR_DEGREES = 3.0
 """Some 300 km: farther than a farm lies from its district's centre."""

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
+from ..spec.scenario import Scenario
+from ..spec.section import UNSET
 from .draft import SAVED_SCENARIO
-from .scenario import Scenario
-from .section import UNSET
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """A spreadsheet may run text that begins with one of these."""

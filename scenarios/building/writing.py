@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from .errors import InputError
+from ..spec.errors import InputError
 from .saving import FORMULA_STARTS
 
-_TEMPLATE = Path(__file__).parent / "data" / "template"
+_TEMPLATE = Path(__file__).parents[1] / "data" / "template"
 
 
 def write_template(folder: Path) -> list[Path]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
-from .names import fold
-from .sheets import Sheet
+from ..reading.names import fold
+from ..reading.sheets import Sheet
+from ..spec.errors import InputError
 
 Date = tuple[int, int, int]
 """Year, month and day; day 0 stands for the whole month."""

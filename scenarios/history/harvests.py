@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from .columns import Column, TableSpec
-from .errors import InputError, suggest
-from .names import fold, one_spelling
-from .read_options import Reading, ReadOptions
-from .reader import Table, read_as
-from .sheets import SHOWN_PER_KIND, Source
-from .tables import Tables
+from ..reading.names import fold, one_spelling
+from ..reading.options import Reading, ReadOptions
+from ..reading.reader import Table, read_as
+from ..reading.sheets import SHOWN_PER_KIND, Source
+from ..spec.columns import Column, TableSpec
+from ..spec.errors import InputError, suggest
+from ..spec.tables import Tables
 
 _HA_PER_ACRE = 0.40468564224
 

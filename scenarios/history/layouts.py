@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
+from ..reading.names import squash, words
+from ..reading.sheets import Sheet
 from .dates import MONTHS, NO_DATE, Date, calendar_date, day_of_year, month_number, read_dates, year_number
-from .names import squash, words
-from .sheets import Sheet
 
 _YEAR = {"year", "years", "yr", "yyyy", "mpyear", "año", "ano", "année", "annee", "jahr"}
 _MONTH = {"month", "months", "mo", "mon", "mm", "mn", "mpmonth", "monthname", "mes", "mês", "mois", "monat"}

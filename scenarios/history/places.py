@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from .columns import Column, TableSpec
-from .errors import InputError, suggest
-from .names import fold, matches, one_spelling
-from .read_options import Reading, ReadOptions
-from .reader import read_as
-from .sheets import Source
+from ..reading.names import fold, matches, one_spelling
+from ..reading.options import Reading, ReadOptions
+from ..reading.reader import read_as
+from ..reading.sheets import Source
+from ..spec.columns import Column, TableSpec
+from ..spec.errors import InputError, suggest
 
 _MAP = TableSpec(
     "map",

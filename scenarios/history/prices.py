@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .names import fold, matches, squash, words
+from ..reading.names import fold, matches, squash, words
+from ..reading.sheets import Source
+from ..spec.errors import InputError
 from .records import Download, Measure, RecordOptions, open_download
-from .sheets import Source
 
 _KG_PER_UNIT = {
     "short tons?": 907.18474,

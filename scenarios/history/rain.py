@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .names import fold, squash, words
+from ..reading.names import fold, squash, words
+from ..reading.sheets import Source
+from ..spec.errors import InputError
 from .records import Download, Measure, RecordOptions, open_download
-from .sheets import Source
 
 _MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inches": 25.4, "tenths-mm": 0.1}
 _UNIT_WORDS = {

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..reading.names import fold, matches, one_spelling, squash, words
+from ..reading.numerals import is_missing, read_numbers
+from ..reading.options import Reading, ReadOptions
+from ..reading.sheets import Sheet, Source, read_sheet
+from ..spec.errors import InputError, suggest
 from .dates import looks_like_date
-from .errors import InputError, suggest
 from .layouts import Layout, drop_undated, find_layout, is_time_heading, settle_layout
-from .names import fold, matches, one_spelling, squash, words
-from .numerals import is_missing, read_numbers
-from .read_options import Reading, ReadOptions
-from .sheets import Sheet, Source, read_sheet
 
 _STATES = ("state", "statename", "stateut", "stateutname", "admin1", "adm1name", "province", "country", "countryname")
 _NOT_VALUES = {"sl", "no", "sno", "id", "code", "index", "unnamed", "lat", "latitude", "lon", "longitude", "elevation"}

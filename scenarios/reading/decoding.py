@@ -4,8 +4,8 @@ import codecs
 import re
 import unicodedata
 
-from .errors import InputError
-from .read_options import Reading
+from ..spec.errors import InputError
+from .options import Reading
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (

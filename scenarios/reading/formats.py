@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
+from ..spec.errors import InputError, suggest
 from .decoding import decode
-from .errors import InputError, suggest
 from .html_tables import html_tables
-from .read_options import MAX_BYTES, MAX_CELLS, MAX_ROWS, Reading, refuse_size
+from .options import MAX_BYTES, MAX_CELLS, MAX_ROWS, Reading, refuse_size
 from .workbooks import read_workbook
 
 HEADER_ROWS = 200

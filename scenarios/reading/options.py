@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from .errors import InputError
+from ..spec.errors import InputError
 
 MAX_BYTES = 300_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000

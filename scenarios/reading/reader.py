@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .columns import Column, TableSpec
-from .errors import InputError
+from ..spec.columns import Column, TableSpec
+from ..spec.errors import InputError
 from .names import fold, squash
 from .numerals import MISSING, Floats, is_missing, read_numbers
-from .read_options import Reading, ReadOptions
+from .options import Reading, ReadOptions
 from .sheets import Sheet, Source, read_sheet
 
 __all__ = ["ReadOptions", "Table", "fold", "read_table"]

@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..spec.errors import InputError
 from .decoding import as_western, readings
-from .errors import InputError
 from .formats import HEADER_ROWS, Grid, Row, open_file
 from .names import fold
-from .read_options import MAX_CELLS, MAX_ROWS, Reading, refuse_size
+from .options import MAX_CELLS, MAX_ROWS, Reading, refuse_size
 
 Source = Path | str | pd.DataFrame | Sequence[Mapping[str, Any]]
 HeaderScore = Callable[[list[str]], float]

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
 
-from .errors import InputError, suggest
+from ..spec.errors import InputError, suggest
 from .names import fold
-from .read_options import MAX_CELLS, MAX_UNPACKED_BYTES, refuse_size
+from .options import MAX_CELLS, MAX_UNPACKED_BYTES, refuse_size
 
 _DAMAGE = (
     zipfile.BadZipFile,

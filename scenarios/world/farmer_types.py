@@ -7,8 +7,8 @@ Each farmer has a standard normal score, correlated within his region, and his t
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from ..spec.scenario import Scenario
 from .population import Population
-from .scenario import Scenario
 from .streams import Streams
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
+from ..reading.reader import fold
+from ..spec.errors import InputError
+from ..spec.scenario import Scenario
 from .geography import coordinates, great_circle_km, numbers, positions
 from .population import Population
-from .reader import fold
-from .scenario import Scenario
 
 
 def farmer_freight(scenario: Scenario, population: Population) -> np.ndarray:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .reader import fold
-from .scenario import Scenario
+from ..reading.reader import fold
+from ..spec.scenario import Scenario
 
 M3_PER_HA_PER_MM = 10.0
 _EARTH_RADIUS_KM = 6371.0088

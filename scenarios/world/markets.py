@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from ..spec.scenario import Scenario
 from .geography import numbers, shares
 from .outlook import Outlook
 from .population import Population
-from .scenario import Scenario
 from .streams import Streams
 from .weather import lognormal_factor
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import InputError
+from ..spec.errors import InputError
+from ..spec.limits import MAX_CONTRACTS
+from ..spec.scenario import Scenario
 from .geography import district_regions, numbers, positions, size_classes
-from .limits import MAX_CONTRACTS
-from .scenario import Scenario
 
 
 @dataclass(frozen=True)

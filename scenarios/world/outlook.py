@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from .errors import InputError, suggest
+from ..spec.errors import InputError, suggest
+from ..spec.scenario import Scenario
+from ..spec.schema import Event
 from .geography import district_regions, index_of
-from .scenario import Scenario
-from .schema import Event
 
 _USUAL_SIZE = {"drought": 0.5, "price-spike": 0.5, "plant-closed": 1.0}
 

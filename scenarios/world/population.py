@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
+from ..spec.errors import InputError
+from ..spec.limits import MAX_KINDS
+from ..spec.scenario import Scenario
 from .geography import coordinates, district_regions, index_of, numbers, positions, shares, size_classes
-from .limits import MAX_KINDS
-from .scenario import Scenario
 from .streams import Streams
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from .schema import Settings
+from ..spec.schema import Settings
 
 Purpose = Literal["world", "planning", "checking", "validating"]
 

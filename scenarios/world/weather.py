@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
+from ..spec.errors import InputError
+from ..spec.scenario import Scenario
+from ..spec.schema import WeatherKeys
 from .geography import M3_PER_HA_PER_MM, district_regions, numbers, positions
-from .scenario import Scenario
-from .schema import WeatherKeys
 from .streams import Streams
 
 SPELLS = 1024

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from ..threads import in_parallel
 from .irrigation import Outcome, Terms, best_irrigation
-from .threads import in_parallel
 from .yields import Crop, harvest, scalar_kernel
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from ..threads import in_parallel
 from .farms import Contracts, Farms, crop_of, farm_season, terms_of
 from .irrigation import Outcome, Terms
-from .threads import in_parallel
 from .yields import Crop, scalar_kernel
 
 _RANGE_SD = 6.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from .menu_problem import PREFERENCE
+from .problem import PREFERENCE
 
 
 class Stakes(NamedTuple):

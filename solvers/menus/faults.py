@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from .menu_problem import Design, MenuProblem
+from .problem import Design, MenuProblem
 
 
 @dataclass(frozen=True)

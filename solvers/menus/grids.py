@@ -6,7 +6,7 @@ step. So the first grid also holds the quantities at which a type's profit peaks
 
 import numpy as np
 
-from .menu_problem import Design, Grid, MenuProblem
+from .problem import Design, Grid, MenuProblem
 
 _SCAN_POINTS, _EVEN_POINTS = 40, 120
 _PEAK_OFFSETS, _PEAK_ROUNDS = np.linspace(-1, 1, 7), 4

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .menu_problem import Design, Grid, MenuProblem, Moments
-from .menu_steps import Holdings, Tangent, best_farmers, search_menu
+from .problem import Design, Grid, MenuProblem, Moments
+from .steps import Holdings, Tangent, best_farmers, search_menu
 
 _PRICELESS = 1e3
 _MARKUPS = (0.2, 0.03, 0.005)

@@ -15,10 +15,10 @@ from itertools import islice, product
 
 import numpy as np
 
-from .menu_grids import even_step, first_grid, zoom
-from .menu_pricing import Pricing
-from .menu_problem import Design, Grid, MenuProblem
-from .menu_steps import MenuStep, Tangent, best_farmers
+from .grids import even_step, first_grid, zoom
+from .pricing import Pricing
+from .problem import Design, Grid, MenuProblem
+from .steps import MenuStep, Tangent, best_farmers
 
 _ZOOMS, _EXTRA_ZOOMS, _WORTH_AN_EXTRA_ZOOM = 4, 4, 2e-4
 _ALTERNATIONS = 8

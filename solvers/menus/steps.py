@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .menu_chains import Stakes, good_chains
-from .menu_problem import Design, Grid, MenuProblem, Moments
-from .problem import SelectionProblem, stop_if_interrupted
-from .selection import select
+from ..selecting.problem import SelectionProblem, stop_if_interrupted
+from ..selecting.selection import select
+from .chains import Stakes, good_chains
+from .problem import Design, Grid, MenuProblem, Moments
 
 _SELECTION_GAP = 2e-4
 _IDLE_WEIGHT = 1e-3

@@ -13,13 +13,13 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
+from ..sums import column_sums, dot, row_sums
 from .coverage import NormalRule
 from .decomposition import relax_whole, solve
 from .master import relax
 from .problem import SelectionProblem
 from .relaxations import Region
 from .search import Linear, Search, checked_gap
-from .sums import column_sums, dot, row_sums
 
 _MOST_ROUNDS = 40
 

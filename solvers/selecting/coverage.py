@@ -6,19 +6,42 @@ search try many plans by adding and subtracting rows. A plan's *margin* is the t
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from .sums import column_sums, dot, row_sums
-
-if TYPE_CHECKING:
-    from .problem import SelectionProblem
+from ..sums import column_sums, dot, row_sums
 
 _ROUNDING = 1e-11  # a plan that is short by under this share of demand is short only by rounding error
 _CELLS_AT_ONCE = 2_000_000
+
+
+class Supplies(Protocol):
+    """What a rule reads of a selection problem."""
+
+    @property
+    def farmers(self) -> int: ...
+    @property
+    def samples(self) -> int: ...
+    @property
+    def coverage(self) -> float | None: ...
+    @property
+    def expected_demand(self) -> float: ...
+    @property
+    def supply(self) -> Any: ...
+    @property
+    def supply_mean(self) -> Any: ...
+    @property
+    def supply_variance(self) -> Any: ...
+    @property
+    def supply_factors(self) -> Any: ...
+    @property
+    def demand(self) -> Any: ...
+    @property
+    def demand_mean(self) -> Any: ...
+    @property
+    def demand_sd(self) -> Any: ...
 
 
 class CoverageRule(ABC):
@@ -26,7 +49,7 @@ class CoverageRule(ABC):
 
     width: int  # how many totals there are
 
-    def __init__(self, problem: "SelectionProblem") -> None:
+    def __init__(self, problem: Supplies) -> None:
         self.tolerance = _ROUNDING * problem.expected_demand
 
     @abstractmethod
@@ -89,7 +112,7 @@ class NormalRule(CoverageRule):
     each factor. The variance of the surplus is the second plus the squares of the rest.
     """
 
-    def __init__(self, problem: "SelectionProblem") -> None:
+    def __init__(self, problem: Supplies) -> None:
         super().__init__(problem)
         self.z = float(ndtri(problem.coverage or 0.5))
         self.mean: np.ndarray = problem.supply_mean
@@ -130,7 +153,7 @@ class NormalRule(CoverageRule):
 class SampleRule(CoverageRule):
     """Supply may fall short of demand in at most ``failures`` samples. The totals are the samples' surpluses."""
 
-    def __init__(self, problem: "SelectionProblem") -> None:
+    def __init__(self, problem: Supplies) -> None:
         super().__init__(problem)
         self.supply: np.ndarray = problem.supply
         self.demand: np.ndarray = problem.demand.sum(axis=1)
@@ -149,9 +172,3 @@ class SampleRule(CoverageRule):
 
     def probability(self, selected: np.ndarray) -> float:
         return float(np.mean(self.totals(selected) >= -self.tolerance))
-
-
-def tonnes_short(problem: "SelectionProblem", selected: ArrayLike) -> float:
-    """How many more tonnes of sure supply these farmers would need to meet the coverage constraint; 0 if they do."""
-    margin = problem.rule.margin(problem.as_mask(selected))
-    return -margin if margin < -problem.rule.tolerance else 0.0

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
+from ..shipping.transport import equal_rows
+from ..sums import dot
 from .coverage import NormalRule, SampleRule
 from .master import Relaxed
 from .search import Search
-from .sums import dot
-from .transport import equal_rows
 
 _MOST_CANDIDATES = 1_000
 _MOST_SWAPS = 30

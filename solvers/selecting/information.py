@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..scenarios.errors import InputError
+from ...scenarios.spec.errors import InputError
 from .decomposition import solve
 from .problem import SelectionProblem
 from .search import Search, checked_gap

@@ -12,11 +12,11 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..shipping.transport import equal_rows
 from .coverage import NormalRule, SampleRule
 from .highs import run_mip
 from .relaxations import Region, touching_row
 from .search import Linear, Search
-from .transport import equal_rows
 
 _STRONG_ARCS = 25  # of each plant's nearest farmers, this many get a row of their own
 _LONG_SOLVE_NODES, _FEW_FARMERS = 400, 30

@@ -12,7 +12,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..scenarios.errors import InputError
+from ...scenarios.spec.errors import InputError
 from .coverage import SampleRule
 from .decomposition import relax_likely_samples, relax_near
 from .problem import SelectionProblem, stop_if_interrupted

@@ -16,9 +16,9 @@ from itertools import islice
 import highspy
 import numpy as np
 
+from ..shipping.transport import Network
 from .relaxations import Region
 from .search import Linear, OutOfTime, Search
-from .transport import Network
 
 _MOST_COLUMNS = 2_000
 _MOST_ROUNDS = 400

@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 import pulp
 
-from ..scenarios.errors import InputError, suggest
+from ...scenarios.spec.errors import InputError, suggest
 from .coverage import NormalRule, SampleRule
 from .highs import MipRun, run_mip
 from .problem import SelectionProblem

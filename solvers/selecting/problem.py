@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..scenarios.errors import InputError, suggest
+from ...scenarios.spec.errors import InputError, suggest
+from ..shipping.transport import Network, as_samples
 from .coverage import CoverageRule, NormalRule, NoRule, SampleRule
-from .transport import Network, as_samples
 
 if TYPE_CHECKING:
     Array = Any  # callers may pass lists or leave a field out; once built, a problem holds NumPy arrays
@@ -195,6 +195,12 @@ class SelectionResult:
     def has_plan(self) -> bool:
         """Whether ``selected`` meets the coverage constraint."""
         return self.status not in ("infeasible", "no_plan_found")
+
+
+def tonnes_short(problem: SelectionProblem, selected: ArrayLike) -> float:
+    """How many more tonnes of sure supply these farmers would need to meet the coverage constraint; 0 if they do."""
+    margin = problem.rule.margin(problem.as_mask(selected))
+    return -margin if margin < -problem.rule.tolerance else 0.0
 
 
 def stop_if_interrupted(result: SelectionResult) -> SelectionResult:

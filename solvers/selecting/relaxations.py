@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..sums import column_sums, dot, row_sums
 from .coverage import NormalRule, SampleRule
 from .search import Linear, Search
-from .sums import column_sums, dot, row_sums
 
 
 @dataclass(eq=False)

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
+from ..sums import dot, row_sums
 from .coverage import NormalRule
 from .problem import SelectionProblem
-from .sums import dot, row_sums
 
 _MOST_STEPS = 40
 

@@ -8,9 +8,9 @@ from numbers import Real
 
 import numpy as np
 
-from ..scenarios.errors import InputError
+from ...scenarios.spec.errors import InputError
+from ..sums import dot
 from .problem import SelectionProblem
-from .sums import dot
 
 SMALLEST_GAP = 1e-9  # below this, rounding error decides
 _DEAREST_EMERGENCY = 1e3  # in typical prices; cuts made with more than this would swamp the master problem

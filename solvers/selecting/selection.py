@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from ..scenarios.errors import InputError, suggest
+from ...scenarios.spec.errors import InputError, suggest
 from .decomposition import decompose, relax_whole, solve
 from .greedy import add_greedily, drop_greedily, take_cheapest_first
 from .information import solve_each_sample, solve_on_means

@@ -10,9 +10,9 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..scenarios.errors import InputError
+from ...scenarios.spec.errors import InputError
+from ..threads import in_parallel
 from .augmenting import solve_samples
-from .threads import in_parallel
 
 MOST_PLANTS = 2_000  # the solver keeps a heap for each pair of plants
 _WIDE = 60  # more plants than this may be worth turning the problem round for

@@ -7,7 +7,7 @@ from contract_farming.agents.menu_groups import MenuGroups
 from contract_farming.agents.planning import Knowledge, anticipate
 from contract_farming.agents.view import PublicView
 from contract_farming.scenarios import InputError, load_scenario
-from contract_farming.scenarios.menus import posted_menus, price_curves
+from contract_farming.scenarios.world.menus import posted_menus, price_curves
 from contract_farming.simulator import ContractFarmingModel
 from support.menus import small_view
 

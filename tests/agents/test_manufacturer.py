@@ -7,7 +7,7 @@ import pytest
 
 from contract_farming.agents.farmers import Farmers
 from contract_farming.simulator import ContractFarmingModel, make_plan, simulate
-from contract_farming.solvers.beliefs import update
+from contract_farming.solvers.farm.beliefs import update
 from support.worlds import small, village
 
 FOUR = [{"farmer": name, "district": "D", "area_ha": 2} for name in "abcd"]

@@ -5,13 +5,13 @@ from scipy.stats import norm
 from contract_farming.agents.responses import best_responses
 from contract_farming.agents.view import PublicView
 from contract_farming.scenarios import load_scenario
-from contract_farming.scenarios.menus import posted_menus
-from contract_farming.scenarios.outlook import outlook
-from contract_farming.scenarios.streams import Streams
-from contract_farming.scenarios.weather import true_weather
-from contract_farming.solvers.choice import Objection
-from contract_farming.solvers.farms import Conditions, Contracts, grow, irrigate
-from contract_farming.solvers.yields import STRUCTURES
+from contract_farming.scenarios.world.menus import posted_menus
+from contract_farming.scenarios.world.outlook import outlook
+from contract_farming.scenarios.world.streams import Streams
+from contract_farming.scenarios.world.weather import true_weather
+from contract_farming.solvers.farm.choice import Objection
+from contract_farming.solvers.farm.farms import Conditions, Contracts, grow, irrigate
+from contract_farming.solvers.farm.yields import STRUCTURES
 from support.worlds import village
 
 AREA_HA = 1.43

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from contract_farming.analysis.experiments.measures import Measure
 from contract_farming.analysis.statistics import estimate, paired_difference
-from contract_farming.analysis.sweep_measures import Measure
 
 
 def test_interval_uses_the_published_t_value():

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from contract_farming.analysis import paper_menus
+from contract_farming.analysis.paper import menus as paper_menus
 from support.docs import follow
 
 SMALL = ["india-small-farms", "--set", "tables.farmers=roster.csv", "--set", "types.offsets=[-1,0,1]"]

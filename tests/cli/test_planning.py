@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from contract_farming import simulator
-from contract_farming.analysis import plan_appraisal
-from contract_farming.scenarios.saving import save_scenario
-from contract_farming.solvers.search import Search
+from contract_farming.analysis.plans import appraisal as plan_appraisal
+from contract_farming.scenarios.building.saving import save_scenario
+from contract_farming.solvers.selecting.search import Search
 from support.docs import ROOT, follow
 from support.plans import ladder
 
@@ -48,8 +48,9 @@ def test_plan_prints_what_it_saves_and_replaces_only_its_own_files(cli, here):
 
 
 def test_plain_plan_needs_none_of_the_analysis(cli, here, monkeypatch):
-    for module in (ROOT / "analysis").glob("*.py"):
-        monkeypatch.setitem(sys.modules, f"contract_farming.analysis.{module.stem}", None)
+    for module in (ROOT / "analysis").rglob("*.py"):
+        name = ".".join(module.relative_to(ROOT).with_suffix("").parts)
+        monkeypatch.setitem(sys.modules, f"contract_farming.{name}", None)
     assert cli("plan", here).code == 0
 
 

@@ -6,7 +6,7 @@ from scipy.stats import binomtest
 
 from contract_farming.agents.memo import Memo
 from contract_farming.scenarios import load_scenario
-from contract_farming.scenarios.draft import parse_value
+from contract_farming.scenarios.building.draft import parse_value
 from contract_farming.simulator import ContractFarmingModel, make_plan
 from support.worlds import small, village
 

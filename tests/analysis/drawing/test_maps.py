@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from matplotlib.path import Path
 from scipy.spatial.distance import pdist
 
-from contract_farming.analysis.colouring import by_kind
-from contract_farming.analysis.map_coastline import Projection
-from contract_farming.analysis.map_layout import lay_out
-from contract_farming.analysis.maps import farmer_map
-from contract_farming.scenarios.geography import great_circle_km
+from contract_farming.analysis.drawing.coastline import Projection
+from contract_farming.analysis.drawing.colouring import by_kind
+from contract_farming.analysis.drawing.layout import lay_out
+from contract_farming.analysis.drawing.maps import farmer_map
+from contract_farming.scenarios.world.geography import great_circle_km
 from support.replays import district
 from support.worlds import small, village
 

@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from contract_farming.analysis import sweep_cluster as cluster
-from contract_farming.analysis import sweep_execution as execution
-from contract_farming.analysis.sweep_cells import Player
+from contract_farming.analysis.experiments import cluster, execution
+from contract_farming.analysis.experiments.cells import Player
 from contract_farming.scenarios import InputError
 from support.sweeps import after_cells, recorded_cells, skip_drawing, tiny_sweep, wait_until
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from contract_farming.agents.planning import quiet
-from contract_farming.analysis.sweep_description import describe, parse_lists
-from contract_farming.analysis.sweep_policies import build_grid, find_baseline
+from contract_farming.analysis.experiments.description import describe, parse_lists
+from contract_farming.analysis.experiments.policies import build_grid, find_baseline
 from contract_farming.scenarios import InputError, load_scenario
 from support.docs import ROOT
 

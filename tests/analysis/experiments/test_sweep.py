@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 
 from contract_farming.agents.planning import quiet
-from contract_farming.analysis import sweep_cells as cells
-from contract_farming.analysis.sweep_dealing import Dealer, memo_megabytes
-from contract_farming.analysis.sweep_description import describe
-from contract_farming.analysis.sweep_figures import draw_sweep
-from contract_farming.analysis.sweep_policies import build_grid
-from contract_farming.analysis.sweeping import sweep
-from contract_farming.analysis.workers import play_here
+from contract_farming.analysis.experiments import cells
+from contract_farming.analysis.experiments.dealing import Dealer, memo_megabytes
+from contract_farming.analysis.experiments.description import describe
+from contract_farming.analysis.experiments.figures import draw_sweep
+from contract_farming.analysis.experiments.policies import build_grid
+from contract_farming.analysis.experiments.sweeping import sweep
+from contract_farming.analysis.experiments.workers import play_here
 from contract_farming.scenarios import InputError
 from support.docs import ROOT, follow
 from support.sweeps import GRID_FLAGS, TINY, TINY_FLAGS, skip_drawing, tiny_sweep

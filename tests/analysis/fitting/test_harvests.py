@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from contract_farming.analysis.fit_harvests import fit_yields
+from contract_farming.analysis.fitting.harvests import fit_yields
 from contract_farming.scenarios import InputError, load_scenario
 
 

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from contract_farming.analysis.fit_history import fit_prices, fit_rainfall
+from contract_farming.analysis.fitting.history import fit_prices, fit_rainfall
 from contract_farming.scenarios import InputError
-from contract_farming.scenarios.read_options import ReadOptions
-from contract_farming.scenarios.records import RecordOptions
+from contract_farming.scenarios.history.records import RecordOptions
+from contract_farming.scenarios.reading.options import ReadOptions
 
 # It rains 1, 2 and 4 mm on every day of three years, and June to September has 122 days.
 DAILY_MM = {2003: 1.0, 2004: 2.0, 2005: 4.0}

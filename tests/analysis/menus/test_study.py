@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from contract_farming.analysis import first_move
-from contract_farming.analysis.district_menus import design_menu, district_scenario, price_menu, within_reach_of
-from contract_farming.analysis.menu_findings import findings
-from contract_farming.analysis.menu_study import study_menus
-from contract_farming.analysis.paper_menus import figure_1, figure_1_curves
+from contract_farming.analysis.menus import first_move
+from contract_farming.analysis.menus.findings import findings
+from contract_farming.analysis.menus.study import study_menus
+from contract_farming.analysis.paper.district_menus import design_menu, district_scenario, price_menu, within_reach_of
+from contract_farming.analysis.paper.menus import figure_1, figure_1_curves
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import make_plan
 from support.docs import ROOT
 from support.menus import small_view
 
-TABLE_7 = pd.read_csv(ROOT / "analysis/data/paper/table_7.csv", index_col="district")
+TABLE_7 = pd.read_csv(ROOT / "analysis/paper/data/table_7.csv", index_col="district")
 FEW_CURVES = {"design__slope_factors": [0.2], "design__price_factors": [0.9, 1.1]}
 
 

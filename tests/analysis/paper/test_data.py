@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from contract_farming.analysis.paper_comparison import read_published
-from contract_farming.analysis.paper_parts import PARTS
-from contract_farming.analysis.paper_study import FULL
+from contract_farming.analysis.paper.comparison import read_published
+from contract_farming.analysis.paper.parts import PARTS
+from contract_farming.analysis.paper.study import FULL
 
 MENU = ["demand_cv", "rain_volatility", "slope", "options"]
 

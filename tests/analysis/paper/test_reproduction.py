@@ -9,13 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from contract_farming.agents.view import PublicView
-from contract_farming.analysis import paper_comparison, paper_settings, paper_tables, paper_wording
-from contract_farming.analysis.paper_comparison import compare, feasibility, read_published, summarise
-from contract_farming.analysis.paper_insights import Rule, insights, overall
-from contract_farming.analysis.paper_parts import PARTS, chosen_names
-from contract_farming.analysis.paper_reproduction import computations, judge
-from contract_farming.analysis.paper_settings import farmers_dropped, mixed_farms
-from contract_farming.analysis.paper_study import Batch, Effort, Study, carry_out
+from contract_farming.analysis.paper import comparison as paper_comparison
+from contract_farming.analysis.paper import settings as paper_settings
+from contract_farming.analysis.paper import tables as paper_tables
+from contract_farming.analysis.paper import wording as paper_wording
+from contract_farming.analysis.paper.comparison import compare, feasibility, read_published, summarise
+from contract_farming.analysis.paper.insights import Rule, insights, overall
+from contract_farming.analysis.paper.parts import PARTS, chosen_names
+from contract_farming.analysis.paper.reproduction import computations, judge
+from contract_farming.analysis.paper.settings import farmers_dropped, mixed_farms
+from contract_farming.analysis.paper.study import Batch, Effort, Study, carry_out
 from contract_farming.analysis.statistics import Estimate
 from contract_farming.scenarios import InputError
 
@@ -125,7 +128,7 @@ def test_an_interrupted_search_does_not_pass_for_a_result(monkeypatch):
     def interrupt(search):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("contract_farming.solvers.selection.solve", interrupt)
+    monkeypatch.setattr("contract_farming.solvers.selecting.selection.solve", interrupt)
     with pytest.raises(KeyboardInterrupt):
         paper_settings.plan_for(mixed_farms(0, 50, 0.5, 0.95))
 

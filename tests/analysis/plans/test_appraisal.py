@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from contract_farming.agents.planning import state_problem
-from contract_farming.analysis.plan_appraisal import information_values, true_gap
+from contract_farming.analysis.plans.appraisal import information_values, true_gap
 from contract_farming.scenarios import InputError
-from contract_farming.scenarios.streams import Streams
+from contract_farming.scenarios.world.streams import Streams
 from contract_farming.simulator import make_plan
 from support.plans import every_cost, ladder, ladder_plan
 from support.worlds import village

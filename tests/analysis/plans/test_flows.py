@@ -2,8 +2,8 @@ import highspy
 import networkx as nx
 import pytest
 
-from contract_farming.analysis.plan_exports import export_plan
-from contract_farming.analysis.plan_flows import flow_graph, write_graphml
+from contract_farming.analysis.plans.exports import export_plan
+from contract_farming.analysis.plans.flows import flow_graph, write_graphml
 from contract_farming.scenarios import InputError
 from contract_farming.simulator import make_plan, simulate
 from support.plans import ladder, ladder_plan, small_plan

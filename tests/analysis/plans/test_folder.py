@@ -5,10 +5,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from contract_farming.analysis import plan_folder
-from contract_farming.analysis.plan_contracts import contract_list
-from contract_farming.analysis.plan_folder import save_plan
-from contract_farming.analysis.plan_risks import plan_risks
+from contract_farming.analysis.plans import folder as plan_folder
+from contract_farming.analysis.plans.contracts import contract_list
+from contract_farming.analysis.plans.folder import save_plan
+from contract_farming.analysis.plans.risks import plan_risks
 from contract_farming.scenarios import InputError, load_scenario
 from contract_farming.simulator import make_plan
 from contract_farming.simulator.trial import Trial

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from contract_farming.analysis import plan_frontier
-from contract_farming.analysis.plan_comparison import compare_methods
-from contract_farming.analysis.plan_frontier import frontier_figure, trace_frontier
+from contract_farming.analysis.plans import frontier as plan_frontier
+from contract_farming.analysis.plans.comparison import compare_methods
+from contract_farming.analysis.plans.frontier import frontier_figure, trace_frontier
 from contract_farming.scenarios import InputError
 from contract_farming.simulator import make_plan
 from contract_farming.solvers import select

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 from scipy.stats import norm
 
-from contract_farming.analysis.logit import fit_logit
+from contract_farming.analysis.plans.logit import fit_logit
 from contract_farming.scenarios import InputError
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from contract_farming.analysis.plan_reasons import explain_farmers, selection_logit
+from contract_farming.analysis.plans.reasons import explain_farmers, selection_logit
 from contract_farming.scenarios import InputError
 from contract_farming.simulator import InfeasibleError, make_plan
 from support.plans import every_cost, ladder, ladder_plan, small_plan, tiny_plan

@@ -8,8 +8,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from contract_farming.analysis import plan_sheet_rows, plan_sheets
-from contract_farming.analysis.plan_sheets import Column, Sheet, write_csv, write_workbook
+from contract_farming.analysis.plans import sheet_rows as plan_sheet_rows
+from contract_farming.analysis.plans import sheets as plan_sheets
+from contract_farming.analysis.plans.sheets import Column, Sheet, write_csv, write_workbook
 
 COLUMNS = {"name": Column("Name"), "tonnes": Column("Tonnes", "0.0", adds_up=True)}
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1"]

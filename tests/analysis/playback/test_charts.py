@@ -3,8 +3,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from contract_farming.analysis.charts import chart_figure, map_figure, save_figure, save_figures, summary_figure
-from contract_farming.analysis.replay_gif import write_gif
+from contract_farming.analysis.playback.charts import (
+    chart_figure,
+    map_figure,
+    save_figure,
+    save_figures,
+    summary_figure,
+)
+from contract_farming.analysis.playback.gif import write_gif
 from contract_farming.scenarios import InputError
 from support.replays import played
 

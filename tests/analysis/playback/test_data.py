@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from contract_farming.analysis import replay_digest as digest
-from contract_farming.analysis.colouring import by_amount
+from contract_farming.analysis.drawing.colouring import by_amount
 from contract_farming.analysis.narration import amount
-from contract_farming.analysis.replay import write_replay
-from contract_farming.analysis.replay_colours import colourings
-from contract_farming.analysis.replay_narration import circumstances, narrate
+from contract_farming.analysis.playback import digest
+from contract_farming.analysis.playback.colours import colourings
+from contract_farming.analysis.playback.narration import circumstances, narrate
+from contract_farming.analysis.playback.replay import write_replay
 from contract_farming.simulator import load_run, simulate
 from support.replays import SCENARIOS, data_in, played
 

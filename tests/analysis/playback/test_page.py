@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
-from contract_farming.analysis import replay_digest as digest
-from contract_farming.analysis.replay import write_replay
-from contract_farming.analysis.style import BLUE, RED
+from contract_farming.analysis.drawing.style import BLUE, RED
+from contract_farming.analysis.playback import digest
+from contract_farming.analysis.playback.replay import write_replay
 from contract_farming.simulator import simulate
 from support.browser import PHONE, browser, do_without, visit
 from support.replays import HOSTILE, SCENARIOS, as_shown, data_in, number, played

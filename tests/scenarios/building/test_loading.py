@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from contract_farming.scenarios import InputError, load_scenario
-from contract_farming.scenarios.draft import built_in_names, parse_value
-from contract_farming.scenarios.schema import Method, Settings
-from contract_farming.scenarios.section import declared_keys
-from contract_farming.solvers.selection import METHODS
+from contract_farming.scenarios.building.draft import built_in_names, parse_value
+from contract_farming.scenarios.spec.schema import Method, Settings
+from contract_farming.scenarios.spec.section import declared_keys
+from contract_farming.solvers.selecting.selection import METHODS
 from support.worlds import history, village
 
 BASE = load_scenario()

@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contract_farming.scenarios import InputError, formats
-from contract_farming.scenarios.columns import Column, TableSpec
-from contract_farming.scenarios.read_options import MAX_BYTES, MAX_ROWS
-from contract_farming.scenarios.reader import ReadOptions, fold, read_table
+from contract_farming.scenarios import InputError
+from contract_farming.scenarios.reading import formats
+from contract_farming.scenarios.reading.options import MAX_BYTES, MAX_ROWS
+from contract_farming.scenarios.reading.reader import ReadOptions, fold, read_table
+from contract_farming.scenarios.spec.columns import Column, TableSpec
 
 SPEC = TableSpec(
     "farmers",
@@ -245,7 +246,7 @@ def test_files_past_the_limits_are_refused_before_they_are_parsed(read, tmp_path
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr("contract_farming.scenarios.workbooks.MAX_UNPACKED_BYTES", 10**5)
+    monkeypatch.setattr("contract_farming.scenarios.reading.workbooks.MAX_UNPACKED_BYTES", 10**5)
     with zipfile.ZipFile(content := io.BytesIO(AS_SAVED["xlsx"]), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(10**5))
     with pytest.raises(InputError, match="bytes unpacked"):

@@ -6,13 +6,13 @@ from scipy.stats import norm
 
 from contract_farming.agents.view import PublicView
 from contract_farming.scenarios import InputError, load_scenario
-from contract_farming.scenarios.farmer_types import draw_types, prior
-from contract_farming.scenarios.freight import farmer_freight
-from contract_farming.scenarios.menus import posted_menus
-from contract_farming.scenarios.outlook import outlook
-from contract_farming.scenarios.population import make_population
-from contract_farming.scenarios.streams import Streams
-from contract_farming.scenarios.weather import rain_spells, true_weather
+from contract_farming.scenarios.world.farmer_types import draw_types, prior
+from contract_farming.scenarios.world.freight import farmer_freight
+from contract_farming.scenarios.world.menus import posted_menus
+from contract_farming.scenarios.world.outlook import outlook
+from contract_farming.scenarios.world.population import make_population
+from contract_farming.scenarios.world.streams import Streams
+from contract_farming.scenarios.world.weather import rain_spells, true_weather
 from support.worlds import history, small, village
 
 BANKURA, BURDWAN, AGRA, SATARA, PUNE = 0, 1, 10, 12, 13

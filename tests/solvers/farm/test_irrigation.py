@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from contract_farming.solvers.irrigation import Terms, best_irrigation
-from contract_farming.solvers.yields import STRUCTURES, Crop, harvest
+from contract_farming.solvers.farm.irrigation import Terms, best_irrigation
+from contract_farming.solvers.farm.yields import STRUCTURES, Crop, harvest
 
 DAYS = 12
 

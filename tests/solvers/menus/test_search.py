@@ -4,10 +4,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pytest
 
-from contract_farming.solvers.menu_chains import Stakes, good_chains
-from contract_farming.solvers.menu_faults import audit
-from contract_farming.solvers.menu_problem import Grid, MenuProblem
-from contract_farming.solvers.menu_search import design_menus
+from contract_farming.solvers.menus.chains import Stakes, good_chains
+from contract_farming.solvers.menus.faults import audit
+from contract_farming.solvers.menus.problem import Grid, MenuProblem
+from contract_farming.solvers.menus.search import design_menus
 from support.menus import exhaustive_cost, random_problem
 
 

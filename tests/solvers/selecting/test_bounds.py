@@ -13,7 +13,7 @@ from contract_farming.solvers import (
     value_of_perfect_information,
     value_of_planning,
 )
-from contract_farming.solvers.information import plan_on_means
+from contract_farming.solvers.selecting.information import plan_on_means
 from support.selection import VARIANTS, enumerated, every_plan, optimum, small_problem
 
 # A sure farmer who costs 60, and one who costs 40 and harvests 20 tonnes or nothing.

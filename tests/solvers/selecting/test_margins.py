@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 
-from contract_farming.scenarios.errors import InputError
+from contract_farming.scenarios.spec.errors import InputError
 from contract_farming.solvers import SelectionProblem, select
-from contract_farming.solvers.margins import exact_payment_margins, payment_margins
+from contract_farming.solvers.selecting.margins import exact_payment_margins, payment_margins
 from support.selection import VARIANTS, enumerated, every_plan, regional_problem, small_problem
 
 

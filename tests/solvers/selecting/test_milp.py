@@ -2,7 +2,8 @@ import highspy
 import pulp
 import pytest
 
-from contract_farming.solvers import SelectionProblem, milp, select
+from contract_farming.solvers import SelectionProblem, select
+from contract_farming.solvers.selecting import milp
 from support.selection import VARIANTS, assert_agrees, enumerated
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from contract_farming.scenarios.errors import InputError
+from contract_farming.scenarios.spec.errors import InputError
 from contract_farming.solvers import SelectionProblem
-from contract_farming.solvers.coverage import tonnes_short
+from contract_farming.solvers.selecting.problem import tonnes_short
 
 TWO_FARMERS = SelectionProblem(
     payment=[100, 150],

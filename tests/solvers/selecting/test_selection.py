@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
-from contract_farming.scenarios.errors import InputError
-from contract_farming.solvers import SelectionProblem, decomposition, master, select
-from contract_farming.solvers.selection import METHODS
+from contract_farming.scenarios.spec.errors import InputError
+from contract_farming.solvers import SelectionProblem, select
+from contract_farming.solvers.selecting import decomposition, master
+from contract_farming.solvers.selecting.selection import METHODS
 from contract_farming.solvers.threads import limit_threads
 from support.docs import follow
 from support.selection import (

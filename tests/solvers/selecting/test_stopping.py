@@ -7,8 +7,9 @@ import itertools
 import numpy as np
 import pytest
 
-from contract_farming.solvers import SelectionProblem, decomposition, highs, integer, select
-from contract_farming.solvers.selection import METHODS
+from contract_farming.solvers import SelectionProblem, select
+from contract_farming.solvers.selecting import decomposition, highs, integer
+from contract_farming.solvers.selecting.selection import METHODS
 from support.selection import enumerated, meets_constraint, regional_problem, warehouse_problem
 
 

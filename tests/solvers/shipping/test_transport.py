@@ -2,9 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from contract_farming.scenarios.errors import InputError
+from contract_farming.scenarios.spec.errors import InputError
+from contract_farming.solvers.shipping.transport import Network, equal_rows
 from contract_farming.solvers.threads import limit_threads
-from contract_farming.solvers.transport import Network, equal_rows
 from support.selection import regional_problem, transport_lp
 
 

@@ -1,0 +1,1 @@
+"""The maps, colours and style that all figures share."""

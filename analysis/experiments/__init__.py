@@ -1,0 +1,1 @@
+"""Policy sweeps and sensitivity analyses, on this machine or a cluster."""

@@ -1,0 +1,1 @@
+"""The study of designed menus, and its report."""

@@ -1,0 +1,1 @@
+"""A played run as charts, a replay page and a GIF."""

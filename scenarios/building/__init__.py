@@ -1,0 +1,1 @@
+"""Loading a scenario, linking its tables, checking it and saving it."""

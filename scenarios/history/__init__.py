@@ -1,0 +1,1 @@
+"""Downloaded rain, prices and harvests, as tidy records."""

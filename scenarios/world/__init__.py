@@ -1,0 +1,1 @@
+"""The population, and the random draws of weather, prices and demand."""

@@ -1,0 +1,1 @@
+"""Designing the menus of contracts."""

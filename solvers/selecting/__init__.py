@@ -1,0 +1,1 @@
+"""Selecting the farmers, with a proven bound on the cost."""

@@ -1,0 +1,1 @@
+"""Shipping a harvest to the plants at least cost."""
