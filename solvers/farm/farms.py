@@ -6,8 +6,8 @@ Everything is per hectare. Farms that differ only in area are one *kind*, and sh
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from ..compiling import kernel
 from ..threads import in_parallel
 from .irrigation import Outcome, Terms, best_irrigation
 from .yields import Crop, harvest, scalar_kernel
@@ -71,7 +71,7 @@ def terms_of(farms: Farms, kind: int, price: float, quantity: float) -> Terms:
     return Terms(price, quantity, farms.excess_price[kind], farms.production_cost[kind])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def farm_season(
     farms: Farms, kind: int, crop: Crop, terms: Terms, rain: float, well_factor: float, power_failed: bool, spell: int
 ) -> Outcome:

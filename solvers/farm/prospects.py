@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from ..compiling import kernel
 from ..threads import in_parallel
 from .farms import Contracts, Farms, crop_of, farm_season, terms_of
 from .irrigation import Outcome, Terms
@@ -116,7 +116,7 @@ def _supply_by_node(
                     supply[row, type_, case, node] = outcome.supply
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _assess(start: int, stop: int, farms: Farms, contracts: Contracts, chances: Chances, sums: np.ndarray) -> None:
     _, types, options, _ = sums.shape
     waiting = np.empty((_HALVINGS + 2, 5))
@@ -133,7 +133,7 @@ def _assess(start: int, stop: int, farms: Farms, contracts: Contracts, chances: 
                 _average_nodes(farms, kind, crop, terms, chances, case, sums[kind, type_, option])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _node_outcome(farms: Farms, kind: int, crop: Crop, terms: Terms, chances: Chances, case: int, node: int) -> Outcome:
     """The outcome in one of the equally likely seasons, in one case of well and power."""
     rain, spell = chances.rain_nodes[farms.district[kind], node], node % len(farms.spells)

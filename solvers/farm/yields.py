@@ -13,10 +13,11 @@ shares of its rain, driest day first: ``spell[n]`` is the share that fell on the
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from ..compiling import kernel
 
 DEFICIT, DEFICIT_EXCESS, PLATEAU, EXPONENTIAL, DAILY_DEFICIT = range(5)
 STRUCTURES = {
@@ -28,8 +29,7 @@ STRUCTURES = {
 }
 
 # The scalar kernels allocate nothing, so they need no reference counting, which would dominate their time.
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-scalar_kernel = njit(**_OPTIONS)
+scalar_kernel = kernel(error_model="numpy", _nrt=False)
 
 
 class Crop(NamedTuple):

@@ -10,8 +10,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from ..compiling import kernel
 from .problem import PREFERENCE
 
 
@@ -57,7 +57,7 @@ def good_chains(stakes: Stakes, max_contracts: int, levels: int) -> tuple[np.nda
     return chains.contracts, np.isfinite(chains.value)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _extend(
     chains: _Chains, stakes: Stakes, hope: np.ndarray, cap: int, levels: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -96,7 +96,7 @@ def _extend(
     return parents[:kept], ends[:kept], distincts[:kept], served[:kept]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _score(
     chains: _Chains, parent: int, contract: int, stakes: Stakes, hope: np.ndarray, serves: np.ndarray
 ) -> tuple[float, float]:

@@ -11,9 +11,9 @@ one, that proves there is none.
 import math
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
+from ..compiling import kernel
 from ..shipping.transport import equal_rows
 from ..sums import dot
 from .coverage import NormalRule, SampleRule
@@ -43,7 +43,7 @@ def round_shares(search: Search, relaxed: Relaxed) -> None:
     search.offer(selected)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _carry_remainders(shares: np.ndarray, tonnes: np.ndarray) -> np.ndarray:
     chosen, owed = np.empty(len(shares), np.bool_), 0.0
     for at in range(len(shares)):
@@ -151,7 +151,7 @@ def _cheapest_rate(costs: np.ndarray, gains: np.ndarray) -> np.ndarray:
     return np.minimum.accumulate(np.append(rates, 1e100)[::-1])[::-1].copy()
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _walk(
     prices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     kinds: tuple[np.ndarray, np.ndarray, np.ndarray],
@@ -216,7 +216,7 @@ def _walk(
     return found, least, steps
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _covers(totals: np.ndarray, width: int, z: float, failures: int, tolerance: float) -> bool:
     """`CoverageRule.margins` ≥ 0 for one plan: the normal rule, or, if ``z`` is NaN, a count of failed samples."""
     if math.isnan(z):

@@ -14,8 +14,9 @@ The functions share one file because Numba renews its cache only when the file o
 import math
 from typing import Any
 
-import numba
 import numpy as np
+
+from ..compiling import kernel
 
 _COARSENING = 8
 _LONG_RUN = 16  # of farmers in one pool, worth adding up with vector instructions
@@ -24,13 +25,12 @@ _ROUNDING = 1e-12  # an imbalance under this share of demand is rounding error
 _NONE = -1
 
 _index: Any = np.int64  # one integer type for every call, or Numba would compile a function once for each
-_njit: Any = numba.njit  # its annotations omit the options below, which shorten the first compilation
-_inner = _njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 # These allocate nothing, and counting references to their arrays would take longer than their work.
-_tiny = _njit(cache=True, nogil=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+_tiny = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def solve_samples(
     start: int,
     stop: int,
@@ -72,7 +72,7 @@ def solve_samples(
             )
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"})
 def _run_total(shares: np.ndarray, supply: np.ndarray) -> float:
     total = 0.0
     for at in range(len(shares)):

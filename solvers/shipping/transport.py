@@ -6,11 +6,11 @@ that is the same as lowering the emergency cost by ``s`` and crediting ``s`` tim
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...scenarios.spec.errors import InputError
+from ..compiling import kernel
 from ..threads import in_parallel
 from .augmenting import solve_samples
 
@@ -215,7 +215,7 @@ def equal_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (np.cumsum(leads) - 1)[leader], np.flatnonzero(leads)
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
+@kernel(fastmath={"nnan", "nsz"})
 def _value_supply(
     start: int,
     stop: int,
