@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..reading.deliveries import checked_deliveries
 from ..reading.reader import ReadOptions, Table, fold, read_table
 from ..spec.errors import InputError, suggest
 from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS
@@ -23,22 +24,28 @@ _DEFINED_IN = {
 _MAY_HOLD_OTHER_PLACES = ("rain", "rain_history", "rain_correlation", "prices", "yields")
 """Downloaded history often covers more places than the scenario does."""
 _MAX_ROWS = {"farmers": MAX_FARMERS, "districts": MAX_DISTRICTS, "regions": MAX_DISTRICTS, "plants": MAX_PLANTS}
-_NEEDED = {"districts": ("rain_mean_mm", "rain_sd_mm"), "regions": ("alpha_mean", "alpha_sd", "spot_price")}
+_NEEDED = {"regions": ("spot_price",)}
+_NEEDED_WITHOUT_RECORDS = {
+    "districts": ("ideal_water_mm", "rain_mean_mm", "rain_sd_mm"),
+    "regions": ("quantity_t_ha", "alpha_mean", "alpha_sd"),
+}
 _MOST_SHOWN = 25
 
 
 def link_tables(drafts: dict[str, TableDraft]) -> tuple[Tables | None, list[str], list[str]]:
     """The tables (None if any is faulty), the problems and the warnings."""
-    linker = _Linker()
+    linker = _Linker(has_records="deliveries" in drafts)
     for name in SPECS:
         linker.read(name, drafts.get(name, TableDraft()))
-    for name in list(linker.tables):
+    linker.imply_districts()
+    for name in [name for name in linker.tables if name != "deliveries"]:
         linker.resolve_names(name)
     for overlay, target in OVERLAYS.items():
         linker.merge(overlay, target)
     for name, draft in drafts.items():
         linker.edit(name, draft.edits)
     linker.check_completeness()
+    linker.link_records()
     if linker.problems:
         return None, linker.problems, linker.warnings
     frames = {name: table.frame for name, table in linker.tables.items() if name not in OVERLAYS}
@@ -46,7 +53,8 @@ def link_tables(drafts: dict[str, TableDraft]) -> tuple[Tables | None, list[str]
 
 
 class _Linker:
-    def __init__(self) -> None:
+    def __init__(self, has_records: bool) -> None:
+        self.has_records = has_records
         self.tables: dict[str, Table] = {}
         self.unreadable: set[str] = set()
         self.problems: list[str] = []
@@ -55,10 +63,13 @@ class _Linker:
     def read(self, name: str, draft: TableDraft) -> None:
         try:
             if draft.source is None:
-                if name in REQUIRED or draft.options or draft.edits:
+                required = name in REQUIRED and not (name == "districts" and self.has_records)
+                if required or draft.options or draft.edits:
                     raise InputError(f"tables.{name} is missing. Name its file, or extend a scenario that has one.")
                 return
             table = read_table(draft.source, SPECS[name], ReadOptions(**draft.options))
+            if name == "deliveries":
+                table = checked_deliveries(table)
             if table.frame.empty:
                 raise InputError(f"{table.name}: has no rows.")
             if len(table.frame) > _MAX_ROWS.get(name, np.inf):
@@ -70,6 +81,39 @@ class _Linker:
         self.tables[name] = table
         self.problems += table.problems
         self.warnings += table.warnings
+
+    def imply_districts(self) -> None:
+        """With records and one region, the roster's districts need no table of their own."""
+        if "districts" in self.tables or "districts" in self.unreadable:
+            return
+        regions = self._names("regions")
+        if len(regions) == 1 and "farmers" in self.tables:
+            names = {fold(name): name for name in self.tables["farmers"].frame["district"].unique()[::-1] if name}
+            self.read("districts", TableDraft(pd.DataFrame({"district": sorted(names.values()), "region": regions[0]})))
+            return
+        if not {"regions", "farmers"} & self.unreadable:
+            self.problems.append("tables.districts is missing. Name a file that gives each district's region.")
+        self.unreadable.add("districts")
+
+    def link_records(self) -> None:
+        """Spell the records' names as the scenario does, and fill in what they and the regions leave blank."""
+        if self.problems or "deliveries" not in self.tables:
+            return
+        table, districts, regions = (self.tables[name] for name in ("deliveries", "districts", "regions"))
+        records = table.frame
+        for column, target in (("farmer", "farmers"), ("district", "districts")):
+            codes, written = pd.factorize(records[column])
+            known = {fold(name): name for name in self._names(target)}
+            spelt = [known.get(fold(name), name) for name in written.tolist()]
+            records[column] = pd.Series(spelt, dtype=str).take(codes).to_numpy()
+        if "farmers" in self.tables:
+            home = records["farmer"].map(self.tables["farmers"].frame.set_index("farmer")["district"]).fillna("")
+            records["district"] = records["district"].where(records["district"] != "", home).astype(str)
+        region = records["district"].map(districts.frame.set_index("district")["region"])
+        per_ha = records["harvest_t"].fillna(records["delivered_t"]) / records["area_ha"]
+        per_ha = per_ha.where(per_ha > 0)
+        usual = regions.frame["region"].map(per_ha.groupby(region).median()).fillna(per_ha.median())
+        regions.frame["quantity_t_ha"] = regions.frame["quantity_t_ha"].fillna(usual.map(lambda t: float(f"{t:.3g}")))
 
     def resolve_names(self, name: str) -> None:
         frame = self.tables[name].frame
@@ -125,7 +169,10 @@ class _Linker:
             if table.problems:
                 continue
             frame = table.frame
-            for column in _NEEDED.get(name, ()):
+            for column in (
+                *(() if self.has_records else _NEEDED_WITHOUT_RECORDS.get(name, ())),
+                *_NEEDED.get(name, ()),
+            ):
                 self._refuse_blanks(table, column, frame[column].isna(), "is missing")
             for column in {"share", "demand_t"} & set(frame):
                 if frame[column].notna().any():

@@ -31,6 +31,12 @@ def _water(name: str, meaning: str, least_usual: float, *, positive: bool = Fals
     return Column(name, meaning, unit="mm", positive=positive, maximum=1e6, usual=(least_usual, 6000), aliases=aliases)
 
 
+def _tonnes(name: str, meaning: str) -> Column:
+    aliases = {name.replace("_t", unit): factor for unit, factor in (("_tonnes", 1), ("_kg", 1e-3), ("_quintals", 0.1))}
+    return Column(name, meaning, unit="t", required=False, maximum=_HUGE, aliases=aliases)
+
+
+_FARMER = Column("farmer", "A name or code.", "text", aliases={"farmer_id": 1})
 _REGION = _name("region", "A name in the regions table.")
 _DISTRICT = _name("district", "A name in the districts table.")
 _COORDINATES = _optional(
@@ -65,11 +71,14 @@ SPECS = {
         TableSpec(
             "regions",
             "Required. Areas with one menu, one spot market and one distribution of types. "
-            "The alpha and spot price columns may come from `tables.yields` and `tables.prices` instead.",
+            "The alpha and spot price columns may come from `tables.yields` and `tables.prices` instead. "
+            "With `tables.deliveries`, the alpha columns are not used and `quantity_t_ha` may be blank.",
             (
                 _name("region", "Its name."),
                 replace(_money("price", "Price of the menu's midpoint contract."), positive=True),
-                _per_ha("quantity_t_ha", "Quantity of that contract.", "t/ha", positive=True, usual=(0.1, 200)),
+                *_optional(
+                    _per_ha("quantity_t_ha", "Quantity of that contract.", "t/ha", positive=True, usual=(0.1, 200))
+                ),
                 _PRODUCTION_COST,
                 *_optional(*_ALPHA, _SPOT_PRICE, _SPOT_CV),
                 *_optional(_money("spot_floor", "A spot price that a farmer trusts. Blank: the production cost.")),
@@ -78,12 +87,12 @@ SPECS = {
         ),
         TableSpec(
             "districts",
-            "Required. Areas with one climate. The rain columns may come from `tables.rain` instead.",
+            "Required. Areas with one climate. The rain columns may come from `tables.rain` instead. With "
+            "`tables.deliveries`, no water or rain is needed, nor the table itself if there is one region.",
             (
                 _name("district", "Its name."),
                 _REGION,
-                _water("ideal_water_mm", "Water for a full yield.", 30, positive=True),
-                *_optional(*_RAIN),
+                *_optional(_water("ideal_water_mm", "Water for a full yield.", 30, positive=True), *_RAIN),
                 replace(_SHARE, meaning="Relative number of drawn farmers. Absent: equal."),
                 *_COORDINATES,
             ),
@@ -116,7 +125,7 @@ SPECS = {
             "farmers",
             "A roster, in place of drawn farmers. A blank optional cell takes the district's, region's or key's value.",
             (
-                Column("farmer", "A name or code.", "text", aliases={"farmer_id": 1}),
+                _FARMER,
                 _DISTRICT,
                 _AREA,
                 *_COORDINATES,
@@ -132,11 +141,28 @@ SPECS = {
                     Column("max_profit_sd_per_ha", "Replaces the key in `farmers`.", unit="money/ha"),
                     replace(_ALPHA[0], meaning="What the manufacturer believes of his yield with ideal water."),
                     replace(_ALPHA[1], meaning="How unsure she is of it. His type is drawn from this belief."),
+                    Column("reject_share", "Replaces `quality.reject_share`.", unit="share", maximum=1),
+                    Column("bonus_share", "Replaces `quality.bonus_share`.", unit="share", maximum=1),
                     Column("keep", "He must be selected.", "flag"),
                     Column("exclude", "He must be left out.", "flag"),
                 ),
             ),
             key=("farmer",),
+        ),
+        TableSpec(
+            "deliveries",
+            "Past seasons, a row for each farmer and season, with `harvest_t` or `delivered_t`. Yields and harvest "
+            "risk are learnt from them, in place of water. Farmers who are not on the roster count too.",
+            (
+                _FARMER,
+                Column("season", "A year, a number or a label such as 2021-22.", "text", aliases={"year": 1}),
+                replace(_AREA, meaning="Area under the crop that season.", positive=False, usual=(0, 1000)),
+                _tonnes("harvest_t", "His whole harvest, if it is known."),
+                _tonnes("delivered_t", "What he delivered. Write 0 if he failed to; a blank means no record."),
+                _tonnes("contract_t", "What he owed. A delivery that fills it is a least harvest."),
+                *_optional(_name("district", "Blank: his district on the roster.")),
+            ),
+            key=("farmer", "season"),
         ),
         TableSpec(
             "menus",
@@ -212,6 +238,7 @@ class Tables:
     roads: pd.DataFrame | None = None
     rain_history: pd.DataFrame | None = None
     rain_correlation: pd.DataFrame | None = None
+    deliveries: pd.DataFrame | None = None
 
     def given(self) -> dict[str, pd.DataFrame]:
         """The tables that are present, by name."""

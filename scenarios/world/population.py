@@ -28,6 +28,8 @@ class Kinds:
     max_profit_sd_per_ha: np.ndarray
     alpha_mean: np.ndarray
     alpha_sd: np.ndarray
+    failure_chance: np.ndarray
+    """That he delivers nothing in a season."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ def make_population(scenario: Scenario) -> Population:
         max_profit_sd_per_ha=_own_bound(own("max_profit_sd_per_ha", np.nan), max_sd, keys.risk_rule == "sd"),
         alpha_mean=own("alpha_mean", numbers(regions, "alpha_mean")[region]),
         alpha_sd=own("alpha_sd", numbers(regions, "alpha_sd")[region]),
+        failure_chance=np.zeros(len(names)),
     )
     return Population(
         names=names,
