@@ -61,7 +61,9 @@ class PublicView:
         keys, wells, districts = scenario.yields, scenario.irrigation, scenario.tables.districts
         structure = STRUCTURES[keys.structure]
         ideal = M3_PER_HA_PER_MM * numbers(districts, "ideal_water_mm")[kinds.district]
-        mean_rain = M3_PER_HA_PER_MM * numbers(districts, "rain_mean_mm")[kinds.district]
+        if scenario.tables.deliveries is not None:  # records hold the effect of water, so no farm is short of it
+            structure, ideal = STRUCTURES["deficit"], np.zeros_like(ideal)
+        mean_rain = M3_PER_HA_PER_MM * numbers(districts, "rain_mean_mm", 0.0)[kinds.district]
         seasonal = wells.well_basis == "season-rain"
         return Farms(
             structure=structure,

@@ -141,10 +141,14 @@ def rain_spells(scenario: Scenario) -> np.ndarray:
     Wet and dry days follow a Markov chain, and a wet day's rain is gamma. A fixed bank of paths stands for the
     process, in farmers' expectations and in the seasons alike, so the two agree.
     """
-    if scenario.yields.structure != "daily-deficit":
+    if not _by_the_day(scenario):
         return np.array([[0.0, 1.0]])
     keys = scenario.weather
     return _spells(keys.days, keys.wet_after_dry, keys.wet_after_wet, keys.storm_shape)
+
+
+def _by_the_day(scenario: Scenario) -> bool:
+    return scenario.yields.structure == "daily-deficit" and scenario.tables.deliveries is None
 
 
 @lru_cache(maxsize=4)
@@ -163,7 +167,7 @@ def _spells(days: int, wet_after_dry: float, wet_after_wet: float, storm_shape: 
 def _weather(scenario: Scenario, keys: WeatherKeys, matrix: pd.DataFrame | None) -> Weather:
     districts, to_m3 = scenario.tables.districts, keys.level * M3_PER_HA_PER_MM
     history, years = None, np.empty(0, dtype=np.int64)
-    mean, sd = to_m3 * numbers(districts, "rain_mean_mm"), to_m3 * numbers(districts, "rain_sd_mm")
+    mean, sd = to_m3 * numbers(districts, "rain_mean_mm", 0.0), to_m3 * numbers(districts, "rain_sd_mm", 0.0)
     if keys.source != "normal":
         years, history = _history(scenario)
         mean, sd = to_m3 * history.mean(axis=1), to_m3 * history.std(axis=1)
@@ -175,7 +179,7 @@ def _weather(scenario: Scenario, keys: WeatherKeys, matrix: pd.DataFrame | None)
         in_region = district_regions(scenario)[:, None] == np.arange(len(scenario.tables.regions))
         national = np.full((len(districts), 1), np.sqrt(keys.between_regions))
         loadings = np.hstack([national, np.sqrt(max(keys.correlation - keys.between_regions, 0.0)) * in_region])
-    spells = SPELLS if scenario.yields.structure == "daily-deficit" else 1
+    spells = SPELLS if _by_the_day(scenario) else 1
     wells = scenario.irrigation
     return Weather(mean, keys.volatility * sd, loadings, history, years, wells.well_cv, wells.power_failure, spells)
 
