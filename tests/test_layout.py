@@ -13,7 +13,7 @@ ROOMS = {
     "simulator": [],
     "agents": [],
     "solvers": ["menus", "selecting", "farm", "shipping"],
-    "scenarios": ["building", "history", "world", "reading", "spec"],
+    "scenarios": ["building", "history", "world", "reading", "storing", "spec"],
 }
 FOLDERS = list(ROOMS)
 DOORS = {"__init__", "milp", "margins", "records", "read_options"}

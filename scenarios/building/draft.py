@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..reading.reader import ReadOptions
 from ..spec.errors import InputError, suggest
-from ..spec.limits import MAX_SCENARIO_BYTES
+from ..spec.limits import MAX_EXTENDS, MAX_SCENARIO_BYTES
 from ..spec.section import UNSET
 from ..spec.tables import SPECS
 
@@ -39,6 +39,8 @@ class Draft:
     keys: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, TableDraft] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+    """Every scenario and table that it names."""
 
     def lay_file(
         self, name_or_path: str | PathLike[str], folder: Path = Path(), seen: tuple[Path, ...] = (), extends: Any = None
@@ -47,6 +49,9 @@ class Draft:
         path = _find(name_or_path, folder, named_in=seen[-1] if seen else None)
         if path.resolve() in seen:
             raise InputError(f"{path}: extends itself, through {' and '.join(other.name for other in seen)}.")
+        if len(seen) > MAX_EXTENDS:
+            raise InputError(f"{seen[0]}: extends a chain of over {MAX_EXTENDS} scenarios. Merge some of them.")
+        self.files.append(path)
         content = read_toml(path)
         own_parent = content.pop("extends", None)
         parent, parent_folder = (own_parent, path.parent) if extends is None else (extends, folder)
@@ -101,7 +106,8 @@ class Draft:
         if value is None or (isinstance(value, str) and value == UNSET):
             self.tables.pop(name, None)
         elif isinstance(value, str | PathLike):
-            self.tables[name] = TableDraft(folder / Path(value).expanduser())
+            self.files.append(folder / Path(value).expanduser())
+            self.tables[name] = TableDraft(self.files[-1])
         elif isinstance(value, pd.DataFrame) or (isinstance(value, list) and all(isinstance(r, dict) for r in value)):
             self.tables[name] = TableDraft(value)
         elif isinstance(value, Mapping):

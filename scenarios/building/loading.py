@@ -8,9 +8,10 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..spec.errors import InputError, suggest
-from ..spec.scenario import Scenario
+from ..spec.scenario import Scenario, Sources
 from ..spec.schema import Event, Settings
 from ..spec.section import declared_keys
+from ..storing.manifests import warnings_about_saved
 from .consistency import problems_between_keys, problems_with_tables, warnings_of
 from .draft import DEFAULT_SCENARIO, Draft, TableDraft
 from .linking import link_tables
@@ -41,9 +42,12 @@ def load_scenario(
     else:
         tables, table_problems, warnings = link_tables(draft.tables)
         problems += table_problems
+    warnings = warnings_about_saved(dict.fromkeys(draft.files)) + warnings
     if settings is None or tables is None:
         raise InputError(*problems, warnings=warnings)
-    scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[])
+    inherited = name_or_path.sources.files if isinstance(name_or_path, Scenario) else ()
+    sources = Sources(tuple(dict.fromkeys([*inherited, *(path.absolute() for path in draft.files)])))
+    scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[], sources=sources)
     problems += problems_with_tables(scenario)
     if problems:
         raise InputError(*problems, warnings=warnings)

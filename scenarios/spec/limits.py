@@ -17,4 +17,6 @@ MAX_FREIGHT_CELLS = 50_000_000
 """Farmers × plants, and samples × plants."""
 MAX_ROWS_IN_MEMORY = 10_000_000
 """Farmers × seasons, for a run that is not streamed to a folder."""
+MAX_EXTENDS = 50
+"""Scenarios in a chain, each extending the next."""
 MAX_SCENARIO_BYTES = 10_000_000

@@ -1,9 +1,19 @@
 """A checked scenario: its keys and its tables."""
 
+from dataclasses import dataclass, field
+from pathlib import Path
+
 from pydantic import Field, InstanceOf
 
 from .schema import Settings
 from .tables import Tables
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The files that a scenario was read from. Two scenarios are equal whatever these are."""
+
+    files: tuple[Path, ...] = field(default=(), compare=False)
 
 
 class Scenario(Settings):
@@ -12,6 +22,8 @@ class Scenario(Settings):
     tables: InstanceOf[Tables] = Field(exclude=True)
     warnings: list[str] = Field(default=[], exclude=True)
     """Things that look wrong but may be meant."""
+    sources: InstanceOf[Sources] = Field(default=Sources(), exclude=True)
+    """Results are never written over these."""
 
     @property
     def farmer_count(self) -> int:
