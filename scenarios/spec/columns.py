@@ -22,6 +22,8 @@ class Column:
     """Values outside this range look like the wrong unit, and draw a warning."""
     aliases: Mapping[str, float] = field(default_factory=dict)
     """Other headings for the column, each with the factor that converts its numbers to ``unit``."""
+    in_earlier_runs: float | str | None = None
+    """For a run's column: its value in a run that was saved before the column existed. None is blank."""
 
 
 @dataclass(frozen=True)
