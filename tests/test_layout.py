@@ -9,7 +9,7 @@ from support.docs import ROOT
 
 ROOMS = {
     "cli": [],
-    "analysis": ["menus", "paper", "plans", "playback", "experiments", "drawing", "fitting"],
+    "analysis": ["menus", "paper", "plans", "playback", "experiments", "fitting", "drawing"],
     "simulator": [],
     "agents": [],
     "solvers": ["menus", "selecting", "farm", "shipping"],
