@@ -1,6 +1,7 @@
 """Checks that involve more than one key, or keys and tables together."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..world.outlook import affected_by
 from ..world.population import farmer_names
 from ..world.weather import assumed_weather, true_weather
 
+Check = Callable[[Scenario], Iterable[str]]
 _MAX_GROWTH = 1e6
 
 
@@ -49,15 +51,7 @@ def problems_between_keys(keys: Settings) -> list[str]:
 
 def problems_with_tables(scenario: Scenario) -> list[str]:
     """What stops these keys from working on these tables."""
-    problems = [*_size_problems(scenario), *_named_farmer_problems(scenario)]
-    builders: list[Callable[[Scenario], object]] = [true_weather, assumed_weather, posted_menus, place_freight]
-    builders += [lambda s, event=event: affected_by(s, event) for event in scenario.events]
-    for build in builders:
-        try:
-            build(scenario)
-        except InputError as error:
-            problems += error.problems
-    return list(dict.fromkeys(problems))
+    return list(dict.fromkeys(problem for check in TABLE_CHECKS for problem in check(scenario)))
 
 
 def warnings_of(scenario: Scenario) -> list[str]:
@@ -115,3 +109,30 @@ def _named_farmer_problems(scenario: Scenario) -> Iterator[str]:
         masks.append(mask if roster is None else mask | roster[key].to_numpy())
     for both in np.flatnonzero(masks[0] & masks[1])[:10]:
         yield f"Farmer '{names[both]}' is both to keep and to exclude. Choose one."
+
+
+def _event_problems(scenario: Scenario) -> Iterator[str]:
+    for event in scenario.events:
+        yield from raised_by(partial(affected_by, event=event))(scenario)
+
+
+def raised_by(build: Callable[[Scenario], object]) -> Check:
+    """The check that builds a part of the world, and gives the problems that this raises."""
+
+    def check(scenario: Scenario) -> Iterable[str]:
+        try:
+            build(scenario)
+        except InputError as error:
+            return error.problems
+        return ()
+
+    return check
+
+
+TABLE_CHECKS: tuple[Check, ...] = (
+    _size_problems,
+    _named_farmer_problems,
+    *map(raised_by, (true_weather, assumed_weather, posted_menus, place_freight)),
+    _event_problems,
+)
+"""They are kept apart so that a sweep repeats only those whose keys it changes."""
