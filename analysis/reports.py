@@ -16,8 +16,6 @@ from markupsafe import Markup
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from ..simulator.folders import staged_file
-
 
 def render(template: str, **context: Any) -> str:
     """The page that a file in ``templates`` makes. ``report.html`` needs a ``title``."""
@@ -25,10 +23,8 @@ def render(template: str, **context: Any) -> str:
 
 
 def write_report(path: Path, template: str, **context: Any) -> None:
-    """Render a page and save it, whole or not at all."""
-    page = render(template, **context)
-    with staged_file(path) as file:
-        file.write_text(page, encoding="utf-8", newline="\n")
+    """Render a page into a folder that is being written."""
+    path.write_text(render(template, **context), encoding="utf-8", newline="\n")
 
 
 def inline_figure(figure: Figure, description: str, *, raster: bool = False) -> Markup:

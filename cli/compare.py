@@ -12,6 +12,7 @@ from .options import (
     ScenarioArgument,
     SetOption,
     open_scenario,
+    saving_in,
 )
 from .output import print_json, say, showing_progress
 from .tabulating import outcome_columns, print_rows, records
@@ -35,20 +36,17 @@ def compare(
     """
     from ..analysis.plans.comparison import checked_methods, compare_methods
     from ..analysis.plans.sheets import write_csv
+    from ..scenarios.storing.kinds import COMPARISON
     from ..simulator import make_plan
-    from ..simulator.folders import refuse_to_overwrite, staged_folder
     from ..solvers.selecting.selection import METHODS
 
     wanted = METHODS if methods is None else checked_methods([method.strip() for method in methods.split(",")])
     # The first plan also loads the compiled solvers, so no method is charged for that.
     loaded = open_scenario(scenario, [*(overrides or ()), "manufacturer.method=auto"])
-    if out:
-        refuse_to_overwrite(out, overwrite)
-    with showing_progress() as progress:
+    with saving_in(out, COMPARISON, overwrite, loaded) as stage, showing_progress() as progress:
         made = make_plan(loaded, progress=progress)
         table = compare_methods(made, wanted, progress=progress)
-    if out:
-        with staged_folder(out, overwrite) as stage:
+        if stage:
             write_csv(table, stage / "methods.csv")
     rows, problem = records(table), made.problem
     if as_json:

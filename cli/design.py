@@ -13,6 +13,7 @@ from .options import (
     ScenarioArgument,
     SetOption,
     open_scenario,
+    saving_in,
 )
 from .output import INFEASIBLE, complain, print_json, print_table, say, showing_progress
 
@@ -38,10 +39,7 @@ def design(
     It also weighs the manufacturer's cost against farmers' income, and prices their private information.
     """
     from ..scenarios import InputError
-    from ..simulator.folders import refuse_to_overwrite
 
-    if out:
-        refuse_to_overwrite(out, overwrite)
     if not table_7:
         _study(scenario, overrides, out, overwrite, menus_only, as_json)
     elif overrides or menus_only or scenario != DEFAULT_SCENARIO:
@@ -53,18 +51,20 @@ def design(
 def _study(
     name: str, overrides: list[str] | None, out: Path | None, overwrite: bool, menus_only: bool, as_json: bool
 ) -> None:
+    from ..scenarios.storing.kinds import DESIGN
+
     scenario = open_scenario(name, overrides)
-    with showing_progress() as progress:
+    with saving_in(out, DESIGN, overwrite, scenario) as stage, showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
         from ..analysis.menus.findings import findings
         from ..analysis.menus.study import study_menus
 
         study = study_menus(scenario, menus_only=menus_only, progress=progress)
-        if out:
+        if stage:
             progress("Writing the report")
-            from ..analysis.menus.report import save_study
+            from ..analysis.menus.report import write_study
 
-            save_study(study, out, overwrite)
+            write_study(study, stage)
     if as_json:
         print_json(study.summary())
     else:
@@ -79,14 +79,16 @@ def _study(
 
 
 def _compare_table_7(out: Path | None, overwrite: bool, as_json: bool) -> None:
-    with showing_progress() as progress:
+    from ..scenarios.storing.kinds import TABLE_7
+
+    with saving_in(out, TABLE_7, overwrite) as stage, showing_progress() as progress:
         from ..analysis.menus.findings import table_7_finding
-        from ..analysis.menus.report import save_table_7
+        from ..analysis.menus.report import write_table_7
         from ..analysis.paper.menus import compare_table_7
 
         table = compare_table_7(progress)
-        if out:
-            save_table_7(table, out, overwrite)
+        if stage:
+            write_table_7(table, stage)
     if as_json:
         print_json({"districts": table.to_dict("records")})
         return

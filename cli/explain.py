@@ -13,6 +13,7 @@ from .options import (
     ScenarioArgument,
     SetOption,
     open_scenario,
+    saving_in,
 )
 from .output import money, print_facts, print_json, print_table, say, showing_progress, warn
 from .summaries import stop_infeasible
@@ -45,24 +46,21 @@ def explain(
     from ..analysis.plans.reasons import explain_farmers, farmer_positions, selection_logit
     from ..analysis.plans.risks import unfinished
     from ..analysis.plans.sheets import write_csv
+    from ..scenarios.storing.kinds import EXPLANATION
     from ..simulator import InfeasibleError, make_plan
-    from ..simulator.folders import refuse_to_overwrite, staged_folder
 
     loaded = open_scenario(scenario, overrides)
     farmer_positions(loaded, farmers, prove)
-    if out:
-        refuse_to_overwrite(out, overwrite)
-    with showing_progress() as progress:
+    with saving_in(out, EXPLANATION, overwrite, loaded) as stage, showing_progress() as progress:
         made = make_plan(loaded, progress=progress)
         if not made.feasible:
             stop_infeasible(InfeasibleError(made.summary()), as_json)
         table = explain_farmers(made, farmers, prove=prove, progress=progress)
         progress("Fitting the logit")
         logit = selection_logit(made)
-        if out:
-            with staged_folder(out, overwrite) as stage:
-                write_csv(table, stage / "reasons.csv")
-                write_csv(logit.table.reset_index(names="term"), stage / "logit.csv")
+        if stage:
+            write_csv(table, stage / "reasons.csv")
+            write_csv(logit.table.reset_index(names="term"), stage / "logit.csv")
     if sentence := unfinished(made):
         warn(sentence)
     if as_json:

@@ -12,6 +12,7 @@ from .options import (
     ScenarioArgument,
     SetOption,
     open_scenario,
+    saving_in,
 )
 from .output import print_json, say, showing_progress
 from .tabulating import outcome_columns, print_rows, records
@@ -36,20 +37,17 @@ def frontier(
     from ..analysis.plans.frontier import checked_levels, frontier_figure, percent, trace_frontier
     from ..analysis.plans.sheets import write_csv
     from ..scenarios.building.draft import parse_value
+    from ..scenarios.storing.kinds import FRONTIER
     from ..simulator import make_plan
-    from ..simulator.folders import refuse_to_overwrite, staged_folder
 
     wanted = None if levels is None else checked_levels([parse_value(level) for level in levels.split(",")])
     loaded = open_scenario(scenario, overrides)
-    if out:
-        refuse_to_overwrite(out, overwrite)
-    with showing_progress() as progress:
+    with saving_in(out, FRONTIER, overwrite, loaded) as stage, showing_progress() as progress:
         made = make_plan(loaded, progress=progress)
         table = trace_frontier(made, wanted, progress=progress)
-        if out:
-            with staged_folder(out, overwrite) as stage:
-                write_csv(table, stage / "frontier.csv")
-                frontier_figure(table, made).savefig(stage / "frontier.png")
+        if stage:
+            write_csv(table, stage / "frontier.csv")
+            frontier_figure(table, made).savefig(stage / "frontier.png")
     rows, checks = records(table), len(made.trial.cost)
     if as_json:
         return print_json(

@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +11,7 @@ from .output import warn
 
 if TYPE_CHECKING:
     from ..scenarios import Scenario
+    from ..scenarios.storing.kinds import Kind
 
 DEFAULT_SCENARIO = "india-potato"
 
@@ -53,3 +55,20 @@ def open_scenario(name_or_path: str, assignments: Sequence[str] | None) -> "Scen
     for warning in scenario.warnings:
         warn(warning)
     return scenario
+
+
+def saving_in(
+    out: Path | None, kind: "Kind", overwrite: bool, scenario: "Scenario | None" = None
+) -> AbstractContextManager[Path | None]:
+    """Hold ``--out`` while the work is done, and give the place to write in: None if there is no ``--out``."""
+    from ..scenarios.storing.folders import writing_folder
+
+    reads = scenario.sources.files if scenario else ()
+    return writing_folder(out, kind, overwrite=overwrite, reads=reads) if out else nullcontext()
+
+
+def out_or_new(out: Path | None, name: str) -> AbstractContextManager[Path]:
+    """``--out``, or else a new folder in runs/."""
+    from ..scenarios.storing.folders import new_folder
+
+    return nullcontext(out) if out else new_folder(Path("runs"), name)

@@ -12,11 +12,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..analysis.narration import amount
+
 BAD_INPUT, INFEASIBLE = 2, 3
 _FILE_WIDTH = 1000
 _SECONDS_BETWEEN_LOG_LINES = 3.0
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
+money = amount
 stdout = Console(markup=False, highlight=False, emoji=False)
 stderr = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
@@ -57,16 +60,6 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
     for row in rows:
         table.add_row(*map(_plain, row))
     (stdout if stdout.is_terminal else Console(width=_FILE_WIDTH)).print(table)
-
-
-def money(amount: float | None, currency: str) -> str:
-    """An amount with its currency: $1,234 or 1,234 KES."""
-    if amount is None or not math.isfinite(amount):
-        return "n/a"
-    figure = f"{abs(amount):,.0f}" if abs(amount) >= 100 else f"{abs(amount):.2f}"
-    sign = "-" if amount < 0 else ""
-    is_symbol = len(currency) == 1 and not currency.isalpha()
-    return f"{sign}{currency}{figure}" if is_symbol else f"{sign}{figure} {currency}".rstrip()
 
 
 @contextmanager

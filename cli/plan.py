@@ -1,7 +1,7 @@
 """``contract-farming plan``"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,12 +16,12 @@ from .options import (
     ScenarioArgument,
     SetOption,
     open_scenario,
+    saving_in,
 )
 from .output import money, print_facts, print_json, say, showing_progress, warn
 from .summaries import describe_plan, stop_infeasible
 
 if TYPE_CHECKING:
-    from ..scenarios import Scenario
     from ..simulator import Plan
 
 ExportOption = Annotated[
@@ -59,14 +59,25 @@ def plan(
     asked = [name for name, wanted in flags.items() if wanted]
     if season is not None:
         return _export_season(scenario, season, export, overwrite, as_json, alone=not (overrides or out or asked))
-    loaded = open_scenario(scenario, overrides)
-    _check_destinations(loaded, out, export, overwrite)
+    loaded, written = open_scenario(scenario, overrides), []
+    if export:
+        from ..analysis.plans.exports import check_export
+
+        check_export(loaded, export, overwrite)
     with showing_progress() as progress:
+        from ..scenarios.storing.kinds import PLAN
         from ..simulator import InfeasibleError, make_plan
 
-        made = make_plan(loaded, progress=progress)
-        extras = _appraise(made, asked, progress) if made.feasible else {}
-        written = list(_write(made, extras, out, export, overwrite, progress))
+        with saving_in(out, PLAN, overwrite, loaded) as stage:
+            made = make_plan(loaded, progress=progress)
+            extras = _appraise(made, asked, progress) if made.feasible else {}
+            if stage and made.feasible:
+                from ..analysis.plans.folder import PAGE, WORKBOOK, write_plan
+
+                write_plan(made, stage, extras, progress)
+                written.append(f"Saved in {out}. Open {WORKBOOK} for the contract list, and {PAGE} for the summary.")
+        if export and _export(made, export, overwrite, progress):
+            written.append(f"Wrote {export}.")
     summary = made.summary() | extras
     if not made.feasible:
         if written:
@@ -80,17 +91,6 @@ def plan(
     _describe_extras(summary)
     if written:
         say("\n" + "\n".join(written))
-
-
-def _check_destinations(scenario: "Scenario", out: Path | None, export: Path | None, overwrite: bool) -> None:
-    if out:
-        from ..analysis.plans.folder import check_plan_folder
-
-        check_plan_folder(out, overwrite)
-    if export:
-        from ..analysis.plans.exports import check_export
-
-        check_export(scenario, export, overwrite)
 
 
 def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -> dict[str, Any]:
@@ -116,27 +116,15 @@ def _appraise(made: "Plan", asked: list[str], progress: Callable[[str], None]) -
     return extras
 
 
-def _write(
-    made: "Plan",
-    extras: dict[str, Any],
-    out: Path | None,
-    export: Path | None,
-    overwrite: bool,
-    progress: Callable[[str], None],
-) -> Iterator[str]:
-    """Write what was asked for, and yield a sentence on each."""
-    if out and made.feasible:
-        from ..analysis.plans.folder import PAGE, WORKBOOK, save_plan
+def _export(made: "Plan", export: Path, overwrite: bool, progress: Callable[[str], None]) -> bool:
+    """Whether it was written. An infeasible plan has a problem to export, but no flows."""
+    from ..analysis.plans.exports import GRAPHML, export_plan
 
-        save_plan(made, out, overwrite=overwrite, extras=extras, progress=progress)
-        yield f"Saved in {out}. Open {WORKBOOK} for the contract list, and {PAGE} for the summary."
-    if export:
-        from ..analysis.plans.exports import GRAPHML, export_plan
-
-        if made.feasible or export.suffix.lower() != GRAPHML:
-            progress(f"Writing {export}")
-            export_plan(made, export, overwrite=overwrite)
-            yield f"Wrote {export}."
+    if not made.feasible and export.suffix.lower() == GRAPHML:
+        return False
+    progress(f"Writing {export}")
+    export_plan(made, export, overwrite=overwrite)
+    return True
 
 
 def _export_season(run: str, season: int, export: Path | None, overwrite: bool, as_json: bool, *, alone: bool) -> None:

@@ -25,7 +25,7 @@ def replay(
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="The page to write. Default: DIR/replay.html.")
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file named by --out.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier page at --out.")] = False,
     figures: Annotated[
         list[Format] | None, typer.Option("--figures", help="Also save the charts and the map in figures/. May repeat.")
     ] = None,
@@ -42,9 +42,13 @@ def replay(
     """
     with showing_progress() as progress:
         progress("Reading the run")
+        from ..analysis.playback.chart_series import charts_of
         from ..analysis.playback.charts import save_figures, season_index
         from ..analysis.playback.gif import write_gif
         from ..analysis.playback.replay import write_replay
+        from ..scenarios import InputError
+        from ..scenarios.storing.folders import writing_folder
+        from ..scenarios.storing.kinds import PICTURES
         from ..simulator import load_run
         from ..simulator.playing import REPLAY
 
@@ -53,16 +57,19 @@ def replay(
         for season in (chosen[0], chosen[-1]) if chosen else ():
             season_index(run, season)
         page = out or folder / REPLAY
-        files = [page, *([page.with_suffix(".gif")] if gif and page.name else [])]
-        if out is not None:
-            _check_destination(files, overwrite, page.parent / "figures" if figures else None)
-        page.parent.mkdir(parents=True, exist_ok=True)
-        if gif:
-            write_gif(run, files[1], chosen, progress=progress)
-        progress("Drawing the run")
-        write_replay(run, page, other)
-        for format in dict.fromkeys(figures or ()):
-            files += save_figures(run, page.parent / "figures", format.value, chosen[0] if chosen else None)
+        if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
+            raise InputError(f"--out {page}: name a file that ends in .html.")
+        formats, charts = dict.fromkeys(figures or ()), ("map", "summary", *charts_of(run))
+        names = [page.name, *[page.with_suffix(".gif").name] * gif]
+        names += [f"figures/{chart}.{format}" for format in formats for chart in charts]
+        with writing_folder(page.parent, PICTURES, overwrite=overwrite or out is None, names=names) as stage:
+            if gif:
+                write_gif(run, stage / names[1], chosen, progress=progress)
+            progress("Drawing the run")
+            write_replay(run, stage / page.name, other)
+            for format in formats:
+                save_figures(run, stage / "figures", format.value, chosen[0] if chosen else None)
+    files = [page.parent / name for name in names]
     if as_json:
         print_json({"files": [str(file) for file in files]})
         return
@@ -82,19 +89,6 @@ def _parse_seasons(text: str, needed: bool) -> range:
     if not (found and (seasons := range(int(found[1]), int(found[2] or found[1]) + 1))):
         raise InputError(f"--seasons {text}: write one season or a rising range, as in 5 or 4-6.")
     return seasons
-
-
-def _check_destination(files: list[Path], overwrite: bool, figures: Path | None) -> None:
-    from ..scenarios import InputError
-    from ..simulator.folders import refuse_to_overwrite
-
-    if files[0].suffix.lower() not in (".html", ".htm") or files[0].is_dir():
-        raise InputError(f"--out {files[0]}: name a file that ends in .html.")
-    for file in files:
-        if file.exists() and not overwrite:
-            raise InputError(f"{file}: exists. Choose another name, or pass --overwrite.")
-    if figures is not None:
-        refuse_to_overwrite(figures, overwrite)
 
 
 def _seasons_left_out(count: int, chosen: range | None) -> str:

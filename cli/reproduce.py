@@ -1,11 +1,10 @@
 """``contract-farming reproduce``"""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import JsonOption, OutOption, OverwriteOption
+from .options import JsonOption, OutOption, OverwriteOption, out_or_new
 from .output import print_json, print_table, say, showing_progress
 
 if TYPE_CHECKING:
@@ -31,12 +30,10 @@ def reproduce(
 
     A full run takes minutes; try --quick first. Without --out it goes to a new folder in runs/.
     """
-    with showing_progress() as progress:
+    with out_or_new(out, "reproduction") as folder, showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
         from ..analysis.paper import reproduction as paper_reproduction
-        from ..simulator.folders import next_free_folder
 
-        folder = out or next_free_folder(Path("runs"), "reproduction")
         found = paper_reproduction.reproduce(
             only or (),
             quick=quick,

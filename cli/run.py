@@ -10,6 +10,7 @@ from .options import (
     ScenarioArgument,
     SetOption,
     open_scenario,
+    out_or_new,
 )
 from .output import print_json, say, showing_progress
 from .summaries import describe_plan, describe_seasons, stop_infeasible
@@ -27,22 +28,22 @@ def run(
     Without --out it goes to a new folder in runs/.
     """
     loaded = open_scenario(scenario, overrides)
-    with showing_progress() as progress:
+    with out_or_new(out, loaded.name) as folder, showing_progress() as progress:
         progress("Loading; the first run also compiles the solvers")
         from ..analysis.playback.charts import save_figure, summary_figure
         from ..analysis.playback.replay import write_replay
-        from ..simulator import InfeasibleError, simulate
-        from ..simulator.folders import next_free_folder
+        from ..simulator import InfeasibleError, Run, simulate
         from ..simulator.playing import FIGURE, REPLAY
 
-        folder = out or next_free_folder(Path("runs"), loaded.name)
+        def draw(played: Run, stage: Path) -> None:
+            progress("Drawing the run")
+            write_replay(played, stage / REPLAY)
+            save_figure(summary_figure(played), stage / FIGURE)
+
         try:
-            played = simulate(loaded, folder, overwrite=overwrite, progress=progress)
+            played = simulate(loaded, folder, overwrite=overwrite, progress=progress, draw=draw)
         except InfeasibleError as error:
             stop_infeasible(error, as_json)
-        progress("Drawing the run")
-        write_replay(played, folder / REPLAY)
-        save_figure(summary_figure(played), folder / FIGURE)
     if as_json:
         print_json(played.summary())
         return

@@ -1,8 +1,7 @@
 """Plays a scenario from start to end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -15,15 +14,15 @@ from ..agents.planning import Progress, quiet
 from ..scenarios import InputError, Scenario
 from ..scenarios.building.saving import save_scenario
 from ..scenarios.spec.limits import MAX_ROWS_IN_MEMORY
-from .folders import staged_folder
-from .manifest import PLAN, refuse_to_replace_scenario, write_json, write_manifest
+from ..scenarios.storing.folders import claim_folder
+from ..scenarios.storing.kinds import RUN
+from ..scenarios.storing.manifests import describe_classes, write_json
+from .manifest import PLAN, describe_run, saved_checksums
 from .model import ContractFarmingModel
 from .run import Run
-from .storage import FolderStore, Store, read_saved
+from .storage import FolderStore, SavedTables, Store
 
 FIGURE, REPLAY = "summary.png", "replay.html"
-_DRAWINGS = (FIGURE, REPLAY, "replay.gif")
-"""Drawn from a run's tables afterwards, so they go when the run is replaced."""
 
 
 def simulate(
@@ -35,16 +34,17 @@ def simulate(
     manufacturer_class: type[Manufacturer] = Manufacturer,
     progress: Progress = quiet,
     memo: Memo | None = None,
+    draw: Callable[[Run, Path], None] | None = None,
 ) -> Run:
     """Plan and play every season. With ``out``, the tables are streamed to that folder and the run is saved there.
 
-    Raises ``InfeasibleError`` if the first season has no feasible plan, unless ``manufacturer.if_infeasible`` says to
-    play on.
+    ``draw(run, folder)`` may add pictures, which are saved with the run or not at all. Raises ``InfeasibleError`` if
+    the first season has no feasible plan, unless ``manufacturer.if_infeasible`` says to play on.
     """
+    classes = {"farmer_class": farmer_class, "manufacturer_class": manufacturer_class}
 
     @contextmanager
     def played(store: Store | None) -> Iterator[ContractFarmingModel]:
-        classes = {"farmer_class": farmer_class, "manufacturer_class": manufacturer_class}
         model = ContractFarmingModel(scenario, **classes, progress=progress, memo=memo, store=store)
         try:
             while model.running:
@@ -62,16 +62,18 @@ def simulate(
             )
         with played(None) as model:
             return model.results()
-    folder = Path(out)
-    refuse_to_replace_scenario(folder)
-    with staged_folder(folder, overwrite, outdated=_DRAWINGS) as stage:
-        with FolderStore(stage) as store, played(store) as model:
-            plan = model.first_plan.summary()
-        progress("Saving the run")
-        save_scenario(scenario, stage)
-        write_json(stage / PLAN, plan)
-        write_manifest(stage, scenario)
-    return Run(scenario, plan, partial(read_saved, folder.absolute()), folder)
+    folder, details = Path(out), describe_run(scenario) | describe_classes(classes, (Farmer, Manufacturer))
+    pictures = (FIGURE, REPLAY) if draw else ()
+    with claim_folder(folder, RUN, overwrite=overwrite, reads=scenario.sources.files, names=pictures) as claim:
+        with claim.writing(details=details) as stage:
+            with FolderStore(stage) as store, played(store) as model:
+                plan = model.first_plan.summary()
+            progress("Saving the run")
+            save_scenario(scenario, stage)
+            write_json(stage / PLAN, plan)
+            if draw:
+                draw(Run(scenario, plan, SavedTables(stage), stage), stage)
+        return Run(scenario, plan, SavedTables(folder.absolute(), saved_checksums(folder)), folder)
 
 
 def _release(model: ContractFarmingModel) -> None:

@@ -1,8 +1,8 @@
 """A played run, in memory or in a folder."""
 
 import json
-from collections.abc import Callable
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from html import escape
 from os import PathLike
 from pathlib import Path
@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from ..scenarios import Scenario, load_scenario
 from ..scenarios.building.draft import SAVED_SCENARIO
-from .manifest import PLAN, check_manifest
-from .storage import read_saved
+from .manifest import PLAN, check_files, saved_checksums
+from .storage import SavedTables
 
 _NOTEBOOK_COLUMNS = ["season", "farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered"]
 
@@ -54,6 +54,12 @@ class Run:
     @cached_property
     def offers(self) -> pd.DataFrame:
         return self._read("offers").to_pandas()
+
+    def batches(self, table: str, columns: Sequence[str]) -> Iterator[pa.Table]:
+        """Some columns of a table, a part at a time, so that a saved run need not fit in memory."""
+        if isinstance(self._read, SavedTables):
+            return self._read.batches(table, columns)
+        return iter([self._read(table).select(columns)])
 
     def summary(self) -> dict[str, Any]:
         """Means over the seasons, and the first plan: what ``contract-farming run --json`` prints."""
@@ -98,6 +104,6 @@ class Run:
 def load_run(folder: str | PathLike[str]) -> Run:
     """Open a saved run. Raises ``InputError`` if it is damaged, incomplete or from a newer version."""
     folder = Path(folder)
-    check_manifest(folder)
+    check_files(folder, checksums := saved_checksums(folder))
     plan = json.loads((folder / PLAN).read_bytes())
-    return Run(load_scenario(folder / SAVED_SCENARIO), plan, partial(read_saved, folder.absolute()), folder)
+    return Run(load_scenario(folder / SAVED_SCENARIO), plan, SavedTables(folder.absolute(), checksums), folder)

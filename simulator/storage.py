@@ -1,20 +1,23 @@
 """Where a run's tables go: memory, or files that are written as the seasons are played."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, BinaryIO, Protocol
 
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv as csv
 import pyarrow.parquet as pq
 
-from .outputs import SCHEMAS
+from ..scenarios import InputError
+from ..scenarios.storing.csv_files import CsvStream, read_stream
+from ..scenarios.storing.manifests import checksum_of
+from .outputs import OUTPUTS, SCHEMAS
 
 _CSV_TABLES = ("seasons", "farmers", "plant_seasons")
 _ROWS_A_GROUP = 100_000
-_RUNNABLE = r"^([=+\-@\t\r'])"
-"""A spreadsheet may run text that begins so. In CSV it gets an apostrophe in front, which reading takes off."""
+_ROWS_AT_ONCE = 200_000
+_BLANKS = {"text": "", "flag": False}
 
 
 class Store(Protocol):
@@ -43,15 +46,17 @@ class FolderStore:
     def __init__(self, folder: Path) -> None:
         self._waiting: dict[str, list[pa.Table]] = {name: [] for name in SCHEMAS}
         self._waiting_rows = dict.fromkeys(SCHEMAS, 0)
-        self._writers = {name: _writer(folder, name) for name in SCHEMAS}
+        with ExitStack() as opening:
+            self._writers = {name: opening.enter_context(_writer(folder, name)) for name in SCHEMAS}
+            self._open_files = opening.pop_all()
 
     def __enter__(self) -> "FolderStore":
         return self
 
     def __exit__(self, *_: object) -> None:
-        for name, writer in self._writers.items():
-            self._flush(name)
-            writer.close()
+        with self._open_files:
+            for name in self._writers:
+                self._flush(name)
 
     def append(self, name: str, rows: pa.Table) -> None:
         self._waiting[name].append(rows)
@@ -62,8 +67,44 @@ class FolderStore:
     def _flush(self, name: str) -> None:
         waiting, self._waiting[name], self._waiting_rows[name] = self._waiting[name], [], 0
         if waiting:
-            rows = pa.concat_tables(waiting)
-            self._writers[name].write_table(_for_csv(rows) if name in _CSV_TABLES else rows)
+            self._writers[name].write_table(pa.concat_tables(waiting))
+
+
+@dataclass(frozen=True)
+class SavedTables:
+    """Reads what ``FolderStore`` wrote, in this format or an earlier one, with today's columns."""
+
+    folder: Path
+    checksums: Mapping[str, str] | None = None
+    """A file is checked each time it is read, since another run may have taken its place."""
+
+    def __call__(self, name: str) -> pa.Table:
+        with self._opened(name) as file:
+            rows = read_stream(file.read(), SCHEMAS[name]) if name in _CSV_TABLES else pq.ParquetFile(file).read()
+        return _migrated(rows, name, SCHEMAS[name].names)
+
+    def batches(self, name: str, columns: Sequence[str]) -> Iterator[pa.Table]:
+        """Some columns, a part at a time."""
+        if name in _CSV_TABLES:
+            yield self(name).select(columns)
+            return
+        with self._opened(name) as file:
+            parquet = pq.ParquetFile(file)
+            saved = [column for column in columns if column in parquet.schema_arrow.names]
+            for rows in parquet.iter_batches(_ROWS_AT_ONCE, columns=saved):
+                yield _migrated(pa.Table.from_batches([rows]), name, columns)
+
+    @contextmanager
+    def _opened(self, name: str) -> Iterator[BinaryIO]:
+        path = self.folder / file_name(name)
+        gone = InputError(f"{path}: was replaced, changed or removed after this run was opened, so its table is lost.")
+        if not path.is_file():
+            raise gone
+        with path.open("rb") as file:
+            if self.checksums is not None and checksum_of(file, path.suffix) != self.checksums[path.name]:
+                raise gone
+            file.seek(0)
+            yield file
 
 
 def file_name(table: str) -> str:
@@ -71,36 +112,21 @@ def file_name(table: str) -> str:
     return f"{table}.csv" if table in _CSV_TABLES else f"{table}.parquet"
 
 
-def read_saved(folder: Path, name: str) -> pa.Table:
-    """A table that ``FolderStore`` wrote."""
-    path = folder / file_name(name)
-    if name not in _CSV_TABLES:
-        return pq.read_table(path)
-    convert = csv.ConvertOptions(column_types=SCHEMAS[name], null_values=[""])
-    table = csv.read_csv(path, parse_options=csv.ParseOptions(newlines_in_values=True), convert_options=convert)
-    return pa.table([_substitute(column, "^'", "") for column in table.columns], schema=table.schema)
+def _migrated(rows: pa.Table, name: str, columns: Sequence[str]) -> pa.Table:
+    """These columns. One that an earlier format lacks has the value that it declares for that, or is blank."""
+    for column in OUTPUTS[name].columns:
+        if column.name in columns and column.name not in rows.column_names:
+            value = _BLANKS.get(column.kind) if column.in_earlier_runs is None else column.in_earlier_runs
+            field = SCHEMAS[name].field(column.name)
+            rows = rows.append_column(field, pa.repeat(pa.scalar(value, field.type), len(rows)))
+    return rows.select(columns)
 
 
-def _writer(folder: Path, name: str) -> csv.CSVWriter | pq.ParquetWriter:
-    path, schema = str(folder / file_name(name)), SCHEMAS[name]
+def _writer(folder: Path, name: str) -> CsvStream | pq.ParquetWriter:
+    path, schema = folder / file_name(name), SCHEMAS[name]
     if name in _CSV_TABLES:
-        return csv.CSVWriter(path, schema)
+        return CsvStream(path, schema.names, reversible=True)
     # Dictionaries and statistics for the measured columns would take most of a season's time, and gain little.
     repetitive = [column for column in ("season", "status", "contract", "plant", "objection") if column in schema.names]
     options: dict[str, Any] = {"use_dictionary": repetitive, "write_statistics": ["season"]}
-    return pq.ParquetWriter(path, schema, compression="snappy", **options)
-
-
-def _for_csv(rows: pa.Table) -> pa.Table:
-    columns = [
-        pa.array(column.to_numpy(), from_pandas=True) if column.type == pa.float64() else column
-        for column in rows.columns
-    ]  # NaN becomes a blank cell
-    return pa.table([_substitute(column, _RUNNABLE, r"'\1") for column in columns], schema=rows.schema)
-
-
-def _substitute(column: pa.ChunkedArray, pattern: str, replacement: str) -> pa.ChunkedArray:
-    if column.type != pa.string():
-        return column
-    options = pc.ReplaceSubstringOptions(pattern, replacement)
-    return pc.call_function("replace_substring_regex", [column], options)
+    return pq.ParquetWriter(str(path), schema, compression="snappy", **options)

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ...scenarios.building.writing import write_tables
+from ...scenarios.storing.csv_files import write_tables
 from ...scenarios.world.menus import posted_menus
-from ...simulator.folders import staged_folder
 from ..drawing.style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, SKY, dress, literal, new_figure, short_number
 from ..paper.menus import figure_1
 from ..reports import write_report
@@ -22,24 +21,22 @@ from .study import MenuStudy
 _MOST_PANELS, _PANELS_ACROSS = 24, 3
 
 
-def save_study(study: MenuStudy, folder: Path, overwrite: bool = False) -> None:
+def write_study(study: MenuStudy, stage: Path) -> None:
     """Write the tables, the figures and ``report.html``."""
     tables, figures = {"menus": study.menu_table(), "types": study.type_table()}, {"menus": menus_figure(study)}
     if study.curves:
         tables["trace"], figures["trace"] = study.trace_table(), trace_figure(study)
-    with staged_folder(folder, overwrite, outdated=("trace.csv", "trace.png")) as stage:
-        write_tables(tables, stage, overwrite=False, inputs=())
-        for name, figure in figures.items():
-            figure.savefig(stage / f"{name}.png")
-        title = f"Menu design for {study.scenario.name}"
-        write_report(stage / "report.html", "design.html", title=title, findings=findings(study), figures=figures)
+    write_tables(tables, stage)
+    for name, figure in figures.items():
+        figure.savefig(stage / f"{name}.png")
+    title = f"Menu design for {study.scenario.name}"
+    write_report(stage / "report.html", "design.html", title=title, findings=findings(study), figures=figures)
 
 
-def save_table_7(table: pd.DataFrame, folder: Path, overwrite: bool = False) -> None:
+def write_table_7(table: pd.DataFrame, stage: Path) -> None:
     """Write ``compare_table_7`` and Figure 1."""
-    with staged_folder(folder, overwrite) as stage:
-        write_tables({"table_7": table}, stage, overwrite=False, inputs=())
-        figure_1().savefig(stage / "figure_1.png")
+    write_tables({"table_7": table}, stage)
+    figure_1().savefig(stage / "figure_1.png")
 
 
 def menus_figure(study: MenuStudy) -> Figure:

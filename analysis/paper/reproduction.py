@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from numbers import Real
 from os import PathLike
@@ -11,8 +12,9 @@ import pandas as pd
 
 from ...agents.planning import Progress, quiet
 from ...scenarios import InputError
-from ...scenarios.building.writing import write_tables
-from ...simulator.folders import refuse_to_overwrite, staged_folder
+from ...scenarios.storing.csv_files import write_tables
+from ...scenarios.storing.folders import writing_folder
+from ...scenarios.storing.kinds import REPRODUCTION
 from ..experiments.workers import cores
 from .comparison import PUBLISHED_MENUS, compare, summarise
 from .insights import Insight, Verdict, insights, overall
@@ -25,7 +27,6 @@ from .study import FULL, QUICK, Batch, Effort, Study, carry_out
 REPORT = "report.html"
 _MENUS = "table_7_menus"
 _MOST_WORKERS_A_CORE = 8
-_FILES = (*(f"{name}.csv" for name in ("summary", "insights", _MENUS, FIGURE_1)), f"{FIGURE_1}.png")
 
 
 class Reproduction(Results):
@@ -33,14 +34,8 @@ class Reproduction(Results):
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the tables as CSV, and the report."""
-        named = self.tables | {"summary": self.differences, "insights": self.insights, _MENUS: self.published_menus}
-        tables = {name: table for name, table in (named | {FIGURE_1: self.figure_1}).items() if len(table)}
-        outdated = [*_FILES, *(f"{part.name}.csv" for part in PARTS)]
-        with staged_folder(Path(folder), overwrite, outdated) as stage:
-            write_tables(tables, stage, overwrite=False, inputs=())
-            if len(self.figure_1):
-                figure_1().savefig(stage / f"{FIGURE_1}.png")
-            write_page(stage / REPORT, self)
+        with writing_folder(Path(folder), REPRODUCTION, overwrite=overwrite) as stage:
+            _write(self, stage)
 
 
 def reproduce(
@@ -65,13 +60,12 @@ def reproduce(
     most = _MOST_WORKERS_A_CORE * cores()
     if workers is not None and not 1 <= workers <= most:
         raise InputError(f"workers is {workers}, but must be from 1 to {most} on this machine's {cores()} cores.")
-    if out is not None:
-        refuse_to_overwrite(Path(out), overwrite)
     batches = [PUBLISHED_MENUS] * ("table_7" in names) + computations(names, effort)
-    reproduction = _compared(names, effort, carry_out(batches, effort, workers or cores(), progress))
-    if out is not None:
-        progress("Writing the report")
-        reproduction.save(out, overwrite=overwrite)
+    with nullcontext() if out is None else writing_folder(Path(out), REPRODUCTION, overwrite=overwrite) as stage:
+        reproduction = _compared(names, effort, carry_out(batches, effort, workers or cores(), progress))
+        if stage:
+            progress("Writing the report")
+            _write(reproduction, stage)
     return reproduction
 
 
@@ -95,6 +89,14 @@ def judge(chosen: Iterable[Insight], study: Study) -> pd.DataFrame:
                 | {"verdict": verdict}
             )
     return pd.DataFrame(rows)
+
+
+def _write(found: Results, stage: Path) -> None:
+    named = found.tables | {"summary": found.differences, "insights": found.insights, _MENUS: found.published_menus}
+    write_tables({name: table for name, table in (named | {FIGURE_1: found.figure_1}).items() if len(table)}, stage)
+    if len(found.figure_1):
+        figure_1().savefig(stage / f"{FIGURE_1}.png")
+    write_page(stage / REPORT, found)
 
 
 def _compared(names: set[str], effort: Effort, study: Study) -> Reproduction:

@@ -4,8 +4,8 @@ from os import PathLike
 from pathlib import Path
 
 from ...scenarios import InputError, Scenario
+from ...scenarios.storing.folders import check_file, writing_file
 from ...simulator import Plan
-from ...simulator.folders import check_writable, staged_file
 from .flows import write_graphml
 
 GRAPHML = ".graphml"
@@ -17,11 +17,7 @@ def check_export(scenario: Scenario, path: Path, overwrite: bool) -> None:
     suffix = path.suffix.lower()
     if suffix not in (*_PROGRAMMES, GRAPHML):
         raise InputError(f"{path}: must end in .lp or .mps (the problem), or in {GRAPHML} (the flows).")
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder, not a file. Choose another name.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: already exists. Choose another name, or pass --overwrite (overwrite=True).")
-    check_writable(path.parent)
+    check_file(path, overwrite=overwrite)
     if suffix in _PROGRAMMES:
         from ...solvers.selecting.milp import MOST_FLOWS
 
@@ -43,6 +39,5 @@ def export_plan(plan: Plan, path: str | PathLike[str], *, overwrite: bool = Fals
     from ...solvers.selecting.milp import state_milp
 
     milp = state_milp(plan.problem)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with staged_file(path) as file:
+    with writing_file(path, overwrite=overwrite) as file:
         (milp.writeLP if path.suffix.lower() == ".lp" else milp.writeMPS)(str(file))

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import InputError, Scenario
+from ...scenarios.storing.folders import writing_file
 from ...scenarios.world.geography import coordinates
 from ...scenarios.world.population import make_population
 from ...simulator import Plan, Run
-from ...simulator.folders import staged_file
 from .reasons import require_feasible
 
 if TYPE_CHECKING:
@@ -72,8 +72,7 @@ def write_graphml(source: Plan | Run, path: str | PathLike[str], season: int | N
     import networkx as nx
 
     graph = flow_graph(source, season)
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    with staged_file(Path(path)) as file:
+    with writing_file(Path(path)) as file:
         nx.write_graphml(graph, file, named_key_ids=True)
 
 

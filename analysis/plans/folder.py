@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...agents.planning import Progress, quiet
-from ...scenarios import InputError
 from ...scenarios.building.saving import save_scenario
+from ...scenarios.storing import kinds
+from ...scenarios.storing.folders import writing_folder
 from ...simulator import Plan
-from ...simulator.folders import MANIFEST, refuse_to_overwrite, staged_folder
-from ...simulator.manifest import PLAN, refuse_to_replace_scenario
+from ...simulator.manifest import PLAN
 from ..drawing.colouring import ABSENT, by_kind
 from ..drawing.layout import lay_out
 from ..drawing.maps import Supply, draw_map
@@ -45,14 +45,6 @@ _TERMS = [
 ]
 
 
-def check_plan_folder(folder: Path, overwrite: bool) -> None:
-    """Raise ``InputError`` unless a plan may be saved there. Even ``overwrite`` spares a run or the user's scenario."""
-    refuse_to_overwrite(folder, overwrite)
-    if (folder / MANIFEST).exists():
-        raise InputError(f"{folder}: holds other results, which a plan would damage. Choose another folder.")
-    refuse_to_replace_scenario(folder)
-
-
 def save_plan(
     plan: Plan,
     folder: str | PathLike[str],
@@ -62,34 +54,38 @@ def save_plan(
     progress: Progress = quiet,
 ) -> None:
     """Write every file, or none. ``extras`` join the plan's summary in ``plan.json``."""
-    check_plan_folder(folder := Path(folder), overwrite)
+    with writing_folder(Path(folder), kinds.PLAN, overwrite=overwrite, reads=plan.scenario.sources.files) as stage:
+        write_plan(plan, stage, extras, progress)
+
+
+def write_plan(plan: Plan, stage: Path, extras: dict[str, Any] | None, progress: Progress) -> None:
+    """Fill a folder that is being written."""
     scenario = plan.scenario
     listed, summary = contract_list(plan, progress=progress), plan.summary()
     progress("Weighing the risks")
     risks = plan_risks(plan, listed)
-    with staged_folder(folder, overwrite) as stage:
-        _write_page(stage / PAGE, plan, listed, risks, progress)
-        progress("Writing the contract list")
-        write_csv(listed.contracts, stage / CONTRACTS)
-        write_csv(listed.reserves, stage / "reserves.csv")
-        write_csv(listed.menus, stage / "menus.csv")
-        sheets = [
-            Sheet("Contracts", listed.contracts),
-            Sheet("Reserves", listed.reserves),
-            Sheet("Districts", listed.districts, with_total=True),
-            Sheet("Plants", listed.plants, with_total=True),
-            Sheet("Menus", listed.menus),
-        ]
-        label = f"{scenario.name}. {scenario.description}"
-        about = {
-            "Plan": [("Scenario", label), *_headlines(summary), ("Proof", _proof(summary))],
-            "Risks": [(risk.topic, risk.text) for risk in risks],
-            "Terms": _TERMS,
-        }
-        write_workbook(stage / WORKBOOK, sheets, _columns(scenario.currency), about, progress)
-        save_scenario(scenario, stage)
-        content = json.loads(json.dumps(summary | (extras or {})), parse_constant=lambda _: None)  # NaN becomes null
-        (stage / PLAN).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8", newline="\n")
+    _write_page(stage / PAGE, plan, listed, risks, progress)
+    progress("Writing the contract list")
+    write_csv(listed.contracts, stage / CONTRACTS)
+    write_csv(listed.reserves, stage / "reserves.csv")
+    write_csv(listed.menus, stage / "menus.csv")
+    sheets = [
+        Sheet("Contracts", listed.contracts),
+        Sheet("Reserves", listed.reserves),
+        Sheet("Districts", listed.districts, with_total=True),
+        Sheet("Plants", listed.plants, with_total=True),
+        Sheet("Menus", listed.menus),
+    ]
+    label = f"{scenario.name}. {scenario.description}"
+    about = {
+        "Plan": [("Scenario", label), *_headlines(summary), ("Proof", _proof(summary))],
+        "Risks": [(risk.topic, risk.text) for risk in risks],
+        "Terms": _TERMS,
+    }
+    write_workbook(stage / WORKBOOK, sheets, _columns(scenario.currency), about, progress)
+    save_scenario(scenario, stage)
+    content = json.loads(json.dumps(summary | (extras or {})), parse_constant=lambda _: None)  # NaN becomes null
+    (stage / PLAN).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8", newline="\n")
 
 
 def _columns(currency: str) -> dict[str, Column]:

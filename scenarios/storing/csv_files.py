@@ -9,7 +9,7 @@ import csv
 import io
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -36,6 +36,12 @@ def write_csv(table: pd.DataFrame, path: Path, float_format: str | None = None) 
             shown.isetitem(position, column.map(as_text).array)
     shown.to_csv(path, index=False, float_format=float_format, lineterminator="\n", encoding="utf-8")
     _mark_unless_ascii(path)
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], stage: Path) -> None:
+    """Write each table as ``NAME.csv``, to ten significant digits."""
+    for name, table in tables.items():
+        write_csv(table, stage / f"{name}.csv", float_format="%.10g")
 
 
 class CsvStream:

@@ -19,7 +19,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..spec.errors import InputError
-from .kinds import PICTURES, Kind
+from .kinds import Kind
 from .manifests import Manifest, checksum
 from .ownership import Holdings, present, survey
 from .signatures import sign
@@ -56,9 +56,12 @@ class Claim:
         folder, manifest, held = self.folder, self.kind.manifest, survey(self.folder, self.kind)
         if self.kind.shared and not self.overwrite:
             _refuse_existing(folder, names)
+        for name in names:
+            if _fits(name, self.kind.drawings):
+                sign(stage / name)
         incoming = {name: checksum(stage / name) for name in names}
         kept = {name for name in held.files if _fits(name, keep)} - {manifest, *names}
-        if self.kind is not PICTURES:  # they are signed instead
+        if not all(_fits(name, self.kind.drawings) for name in names):  # a signed file needs no manifest
             listed = {name: held.files[name] or checksum(folder / name) for name in self._vouched_for(kept)}
             listed |= {name: incoming[name] for name in names if not _fits(name, self.kind.growing)}
             Manifest(self.kind.name, listed, details).write(stage / manifest)

@@ -23,7 +23,7 @@ class Kind:
     growing: tuple[str, ...] = ()
     """Written in place while the work goes on, so they have no checksum and are ours by their names."""
     drawings: tuple[str, ...] = ()
-    """May be drawn from the results later. Those that we drew go when the results are replaced."""
+    """May be drawn again from the results, so each is signed. Those that we drew go when the results are replaced."""
     shared: bool = False
     """Lies among other files and results, so the folder need not be empty, and nothing in it is ever outdated."""
 
@@ -87,7 +87,7 @@ SENSITIVITY = Kind(
 )
 STARTER = Kind("init", "a scenario to edit", shared=True)
 FITTED = Kind("fit", "fitted tables", shared=True)
-PICTURES = Kind("pictures", "pictures of a run", shared=True)
+PICTURES = Kind("pictures", "pictures of a run", drawings=("*",), shared=True)
 
 KINDS = {
     kind.name: kind

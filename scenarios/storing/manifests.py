@@ -61,7 +61,7 @@ def checksum_of(file: BinaryIO, suffix: str) -> str:
 def describe_classes(classes: Mapping[str, Any], standard: Iterable[type]) -> dict[str, Any]:
     """The manifest's entry for agents that the user wrote, from arguments such as ``farmer_class``."""
     own = {
-        argument: getattr(given, "__qualname__", type(given).__qualname__)
+        argument: getattr(given, "__name__", type(given).__name__)
         for argument, given in classes.items()
         if given not in tuple(standard)
     }

@@ -63,7 +63,7 @@ def survey(folder: Path, kind: Kind) -> Holdings:
         raise InputError(f"{folder}: holds {other}, and cannot also take {kind.label}. Choose another folder.")
     if kind is FITTED:
         files = dict.fromkeys(earlier_fits(folder)) | files
-    if found:
+    if found and not kind.shared:
         files |= dict.fromkeys(present(folder, kind.growing))
         files |= {name: None for name in present(folder, kind.drawings) if is_ours(folder / name)}
     return Holdings(folder, files)

@@ -38,7 +38,6 @@ def test_the_manuals_examples_run(cli):
 def test_plan_prints_what_it_saves_and_replaces_only_its_own_files(cli, here):
     Path("out").mkdir()
     Path("out/notes.txt").write_text("mine")
-    Path("out/contracts.csv").write_text("old")
     plan = cli("plan", here, "--out", "out", "--overwrite", "--lagrangean", "--true-gap", "--json").json
     assert plan == json.loads(Path("out/plan.json").read_text())
     assert plan["lagrangean_bound"] <= plan["expected_cost"] == pytest.approx(6700)
@@ -63,7 +62,7 @@ def test_plain_plan_needs_none_of_the_analysis(cli, here, monkeypatch):
         ("compare --out full", "is not empty"),
         ("plan --out full/mine.lp", "is a file"),
         ("plan --out full/mine.lp/deeper", "cannot be written"),
-        ("plan --export full/mine.lp", "already exists"),
+        ("plan --export full/mine.lp --overwrite", "no record of writing it"),
         ("plan --export full/mine.lp/flows.graphml", "cannot be written"),
         ("plan --export plan.txt", "must end in"),
         ("plan --export big.mps", "manufacturer.samples=333"),

@@ -61,7 +61,7 @@ def test_a_spoilt_run_is_refused_and_its_old_page_kept(cli, folder, spoil, messa
     [
         (["--against", "missing"], "no such run folder"),
         (["--out", "a/seasons.csv", "--overwrite"], "ends in .html"),
-        (["--out", "mine.html"], "pass --overwrite"),
+        (["--out", "mine.html", "--overwrite"], "no record of writing it"),
         (["--gif", "--seasons", "2-9"], "no season 9"),
         (["--gif", "--seasons", "3-1"], "a rising range"),
         (["--seasons", "1"], "applies to --gif"),

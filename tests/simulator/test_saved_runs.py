@@ -1,19 +1,27 @@
 import gc
 import json
+import re
 import shutil
 import weakref
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
-from contract_farming.agents import Farmer
+from contract_farming.agents import Farmer, Manufacturer
+from contract_farming.analysis import write_replay
 from contract_farming.scenarios import InputError, load_scenario
+from contract_farming.scenarios.spec.columns import Column
 from contract_farming.simulator import InfeasibleError, load_run, simulate
-from contract_farming.simulator.outputs import OUTPUTS
+from contract_farming.simulator.outputs import OUTPUTS, SCHEMAS
 from support.worlds import history, small, village
 
+SAMPLES = sorted(Path(__file__).parent.glob("format-*"))
 NAMES = ["007", "NA", "=1+1", "'quoted", 'a "b", c', "किसान", "emergency", "-5"]
 
 
@@ -62,14 +70,14 @@ def test_no_csv_cell_of_text_can_be_run_by_a_spreadsheet(tmp_path):
 def test_manifest_names_the_versions_and_the_seed(tmp_path):
     simulate(village({"seed": 42}), tmp_path)
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["seed"]) == (1, 42)
+    assert (manifest["format_version"], manifest["seed"]) == (2, 42)
     assert manifest["package_version"][0].isdigit()
 
 
 def test_earlier_results_are_replaced_only_when_asked_and_other_files_stay(tmp_path):
     simulate(village(), tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
-    (tmp_path / "replay.html").write_text("of the first run")
+    write_replay(load_run(tmp_path), tmp_path / "replay.html")
     before = contents(tmp_path)
     with pytest.raises(InputError, match="--overwrite"):
         simulate(village({"seasons": 1}), tmp_path)
@@ -97,7 +105,7 @@ def test_an_interrupted_run_leaves_nothing_and_spares_the_run_it_would_replace(t
         ("manifest.json", None, "incomplete"),
         ("manifest.json", lambda text: text[:40], "damaged"),
         ("manifest.json", lambda _: b"[1]", "damaged"),
-        ("manifest.json", lambda text: text.replace(b'"format_version": 1', b'"format_version": 99'), "newer"),
+        ("manifest.json", lambda text: text.replace(b'"format_version": 2', b'"format_version": 99'), "newer"),
         ("shipments.parquet", None, "shipments.parquet: is missing"),
         ("farmer_seasons.parquet", lambda data: data[:-20], "farmer_seasons.parquet: is damaged"),
         ("seasons.csv", lambda text: text.replace(b"6000", b"6001"), "seasons.csv: is damaged"),
@@ -111,20 +119,64 @@ def test_a_faulty_run_folder_is_refused_with_the_cause(file, damage, message, tm
         load_run(tmp_path)
 
 
-def test_a_run_saved_in_format_1_still_opens_whole_and_runs_again(tmp_path):
-    """The folder is `village()` as it was saved then. Never rewrite it: a new format adds a folder and a migration."""
-    shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "run")
-    run = load_run(tmp_path / "run")
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.name)
+def test_a_run_saved_in_any_format_opens_whole_and_runs_again(sample, tmp_path):
+    """Each folder is `village()` as it was saved then. Never rewrite one: a new format adds a folder."""
+    run = load_run(shutil.copytree(sample, tmp_path / "run"))
+    again = simulate(run.scenario)
     for name, spec in OUTPUTS.items():
         assert list(getattr(run, name)) == [column.name for column in spec.columns]
+        assert len(getattr(run, name)) == len(getattr(again, name))
     assert run.seasons["total_cost"].tolist() == [6500] * 3
     assert len(run.farmer_seasons) == 12
-    assert simulate(run.scenario).seasons["total_cost"].tolist() == pytest.approx([6500] * 3)
+    assert again.seasons["total_cost"].tolist() == pytest.approx([6500] * 3)
+    simulate(village({"seasons": 1}), run.folder, overwrite=True)
+    assert len(load_run(run.folder).seasons) == 1
+
+
+@pytest.mark.parametrize(("table", "rows"), [("seasons", 3), ("farmer_seasons", 12)])
+def test_a_column_that_a_saved_run_lacks_has_its_declared_value_or_is_blank(table, rows, monkeypatch):
+    added = (Column("lost_t", "", in_earlier_runs=0), Column("unknown", ""), Column("remark", "", "text"))
+    fields = [("lost_t", pa.float64()), ("unknown", pa.float64()), ("remark", pa.string())]
+    monkeypatch.setitem(OUTPUTS, table, replace(OUTPUTS[table], columns=(*added, *OUTPUTS[table].columns)))
+    monkeypatch.setitem(SCHEMAS, table, pa.schema([*fields, *SCHEMAS[table]]))
+    run = load_run(SAMPLES[0])
+    whole = getattr(run, table)
+    assert list(whole)[:4] == ["lost_t", "unknown", "remark", "season"]
+    assert (whole["lost_t"].tolist(), whole["remark"].tolist()) == ([0] * rows, [""] * rows)
+    assert whole["unknown"].isna().all()
+    assert pa.concat_tables(run.batches(table, ["lost_t"])).to_pydict() == {"lost_t": [0] * rows}
+
+
+def test_a_run_never_gives_the_tables_of_the_run_that_replaced_it(tmp_path):
+    made = simulate(village(), tmp_path)
+    opened = load_run(tmp_path)
+    second = simulate(village({"seasons": 1}), tmp_path, overwrite=True)
+    for first in (made, opened):
+        for read in (attrgetter("seasons"), attrgetter("shipments"), partial(write_replay, path=tmp_path / "a.html")):
+            with pytest.raises(InputError, match="was replaced"):
+                read(first)
+        with pytest.raises(InputError, match="was replaced"):
+            next(first.batches("farmer_seasons", ["season"]))
+    assert len(second.farmer_seasons) == 4
+
+
+def test_a_run_made_with_custom_classes_says_so_when_it_is_played_again(tmp_path):
+    class Thrifty(Farmer):
+        pass
+
+    class Wary(Manufacturer):
+        pass
+
+    simulate(village(), tmp_path / "standard")
+    simulate(village(), tmp_path / "own", farmer_class=Thrifty, manufacturer_class=Wary)
+    assert load_scenario(tmp_path / "standard").warnings == village().warnings
+    assert re.search(r"farmer_class=Thrifty and manufacturer_class=Wary", load_scenario(tmp_path / "own").warnings[0])
 
 
 def test_a_scenario_that_the_user_wrote_is_never_replaced(tmp_path):
     (tmp_path / "scenario.toml").write_text("# mine")
-    with pytest.raises(InputError, match="would replace"):
+    with pytest.raises(InputError, match="toml: would be replaced"):
         simulate(village(), tmp_path, overwrite=True)
     assert contents(tmp_path) == {tmp_path / "scenario.toml": b"# mine"}
 

@@ -123,6 +123,6 @@ def test_a_failure_while_writing_leaves_the_earlier_plan_as_it_was(folder, monke
 @pytest.mark.parametrize("name", ["scenario.toml", "manifest.json"])
 def test_even_overwrite_spares_a_users_scenario_and_a_run(tmp_path, name):
     (tmp_path / name).write_text("mine")
-    with pytest.raises(InputError, match="Choose another folder"):
+    with pytest.raises(InputError, match="choose another folder"):
         save_plan(ladder_plan(), tmp_path, overwrite=True)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
