@@ -10,6 +10,7 @@ import mesa
 from ..agents import Farmer, Manufacturer
 from ..agents.farmers import FarmerClass
 from ..agents.memo import Memo
+from ..agents.memory import Need, refuse_unless_it_fits
 from ..agents.planning import Progress, quiet
 from ..scenarios import InputError, Scenario
 from ..scenarios.building.saving import save_scenario
@@ -23,6 +24,7 @@ from .run import Run
 from .storage import FolderStore, SavedTables, Store
 
 FIGURE, REPLAY = "summary.png", "replay.html"
+_BYTES_A_ROW = 100
 
 
 def simulate(
@@ -55,11 +57,7 @@ def simulate(
             _release(model)
 
     if out is None:
-        if scenario.farmer_count * scenario.seasons > MAX_ROWS_IN_MEMORY:
-            raise InputError(
-                f"{scenario.farmer_count:,} farmers × {scenario.seasons:,} seasons would not fit in memory: the "
-                f"limit is {MAX_ROWS_IN_MEMORY:,}. Pass out= to stream the tables to a folder."
-            )
+        _refuse_unless_tables_fit(scenario)
         with played(None) as model:
             return model.results()
     folder, details = Path(out), describe_run(scenario) | describe_classes(classes, (Farmer, Manufacturer))
@@ -74,6 +72,14 @@ def simulate(
             if draw:
                 draw(Run(scenario, plan, SavedTables(stage), stage), stage)
         return Run(scenario, plan, SavedTables(folder.absolute(), saved_checksums(folder)), folder)
+
+
+def _refuse_unless_tables_fit(scenario: Scenario) -> None:
+    rows, stream = scenario.farmer_count * scenario.seasons, "Pass out= to stream the tables to a folder"
+    cause = f"{scenario.farmer_count:,} farmers × {scenario.seasons:,} seasons"
+    if rows > MAX_ROWS_IN_MEMORY:
+        raise InputError(f"{cause} would not fit in memory: the limit is {MAX_ROWS_IN_MEMORY:,}. {stream}.")
+    refuse_unless_it_fits([Need(rows * _BYTES_A_ROW, cause, stream)])
 
 
 def _release(model: ContractFarmingModel) -> None:
