@@ -1,6 +1,5 @@
 """Large tables as CSV and as a formatted workbook. In both, text is never taken for a formula or a link."""
 
-import codecs
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import csv
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range
 
 from ...agents.planning import Progress, quiet
-from ...scenarios.building.saving import FORMULA_STARTS
+from ...scenarios.storing.csv_files import CsvStream
 from .sheet_rows import pour
 
 SHEET_ROWS = 1_048_576
@@ -48,21 +46,16 @@ class Sheet:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """UTF-8. Text that a spreadsheet would run gains an apostrophe. What is unknown or infinite is left blank."""
-    columns, is_ascii = {}, True
+    columns = {}
     for name, values in table.items():
         if pd.api.types.is_float_dtype(values):
             columns[name] = pa.array(values.round(_DECIMALS).to_numpy() + 0.0, mask=~np.isfinite(values.to_numpy()))
         elif pd.api.types.is_numeric_dtype(values):
             columns[name] = pa.array(values)
         else:
-            texts = values.astype(str).tolist()
-            is_ascii = is_ascii and all(map(str.isascii, texts))
-            safe = [f"'{text}" if text.startswith(FORMULA_STARTS) else text for text in texts]
-            columns[name] = pa.array(safe, pa.string())
-    with path.open("wb") as file:
-        # Excel needs a byte-order mark to show other scripts.
-        file.write((b"" if is_ascii else codecs.BOM_UTF8) + ",".join(columns).encode() + b"\n")
-        csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False))
+            columns[name] = pa.array(values.astype(str).tolist(), pa.string())
+    with CsvStream(path, list(columns)) as file:
+        file.write_table(pa.table(columns))
 
 
 def write_workbook(

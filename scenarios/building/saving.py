@@ -8,10 +8,9 @@ import tomli_w
 
 from ..spec.scenario import Scenario
 from ..spec.section import UNSET
+from ..storing.csv_files import FORMULA_STARTS, write_csv
 from .draft import SAVED_SCENARIO
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-"""A spreadsheet may run text that begins with one of these."""
 _MOST_CSV_ROWS = 10_000
 
 
@@ -23,7 +22,7 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
         used = frame[[column for column in frame if _is_used(frame, column)]]
         if len(used) <= _MOST_CSV_ROWS and not _has_formula(used):
             files[name] = {"path": f"inputs/{name}.csv", "encoding": "utf-8", "delimiter": ",", "decimal": "."}
-            used.to_csv(folder / files[name]["path"], index=False, lineterminator="\n")
+            write_csv(used, folder / files[name]["path"])
         else:
             files[name] = {"path": f"inputs/{name}.parquet"}
             used.to_parquet(folder / files[name]["path"], index=False)

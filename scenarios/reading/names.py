@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
+from ..storing.csv_files import FORMULA_STARTS
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 _TYPOGRAPHIC = str.maketrans("‘’‐‑–—", "''----")
 
@@ -14,7 +16,7 @@ def fold(name: str) -> str:
     """The form in which two spellings of a name are equal if they differ only in case, spacing or Unicode form."""
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name.translate(_INVISIBLE)).translate(_TYPOGRAPHIC)
-    if name.startswith(("'=", "'+", "'-", "'@")):  # the apostrophe only keeps a spreadsheet from seeing a formula
+    if name.startswith("'") and name.startswith(FORMULA_STARTS, 1):  # it only keeps a spreadsheet from seeing a formula
         name = name[1:]
     return " ".join(name.casefold().split())
 
