@@ -82,15 +82,27 @@ def design(view: PublicView, progress: Progress = quiet) -> DesignedMenus:
     return DesignedMenus(view, groups, problem, found, checked, share)
 
 
-def state_design(view: PublicView, groups: MenuGroups, min_profit_share: float | None) -> MenuProblem:
-    """The problem (22)-(28) under the weather that she assumes. Without a coverage key she must cover mean demand."""
-    scenario, population, knowledge = view.scenario, view.population, Knowledge.at_first(view)
-    kinds, keys, types = population.kinds, scenario.design, len(scenario.types.offsets)
+def check_designable(view: PublicView) -> None:
+    """Raise ``InputError`` if the problem cannot even be stated."""
+    kinds, types = view.population.kinds, len(view.scenario.types.offsets)
+    stated = view.scenario.design.min_profit_per_ha
     if len(kinds.district) * types > MAX_DESIGNED_TYPES:
         raise InputError(
             f"{len(kinds.district):,} kinds of farm × {types} types are too many to design menus for: the limit is "
             f"{MAX_DESIGNED_TYPES:,}. Round the roster's costs and yields, so that more farms are alike."
         )
+    if len(stated) not in (0, 1, types):
+        raise InputError(
+            f"design.min_profit_per_ha has {len(stated)} figures, but there are {types} types. Give one for each "
+            "type, or one for all."
+        )
+
+
+def state_design(view: PublicView, groups: MenuGroups, min_profit_share: float | None) -> MenuProblem:
+    """The problem (22)-(28) under the weather that she assumes. Without a coverage key she must cover mean demand."""
+    scenario, population, knowledge = view.scenario, view.population, Knowledge.at_first(view)
+    kinds, keys, types = population.kinds, scenario.design, len(scenario.types.offsets)
+    check_designable(view)
     today = anticipate(view, posted_menus(scenario), knowledge).responses
     menu = groups.menu[kinds.district, kinds.size_class]
 
@@ -123,12 +135,7 @@ def state_design(view: PublicView, groups: MenuGroups, min_profit_share: float |
 def _min_profit(view: PublicView, today: Responses, share: float | None) -> np.ndarray:
     """The right side of (27), (kinds, types). It is never less than what a farmer needs to sign at all."""
     scenario, profit = view.scenario, today.when_chosen(today.prospects.profit)
-    stated, types = scenario.design.min_profit_per_ha, profit.shape[1]
-    if len(stated) not in (0, 1, types):
-        raise InputError(
-            f"design.min_profit_per_ha has {len(stated)} figures, but there are {types} types. Give one for each "
-            "type, or one for all."
-        )
+    stated = scenario.design.min_profit_per_ha
     floors = [scenario.farmers.min_expected_profit_per_ha]
     floors += [today.prospects.profit[..., 0]] if scenario.farmers.outside_option else []
     floors += [stated] if stated else []

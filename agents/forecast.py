@@ -11,11 +11,11 @@ from ..scenarios.world.weather import Weather
 from ..solvers.farm.covariance import Dependence, supply_factors
 from ..solvers.farm.farms import Conditions, Contracts, Farms, sample_supply
 from ..solvers.threads import in_parallel
+from .memory import MOST_DOUBLE_CELLS
 from .responses import Responses
 from .view import PublicView
 
 _BLOCK_CELLS = 100_000
-_MOST_DOUBLE_CELLS = 50_000_000
 _MOST_REMEMBERED_FARMERS = 20_000
 
 
@@ -135,7 +135,7 @@ class Sampler:
 def sample_farms(laws: _Laws, streams: Streams, samples: int, with_payment: bool) -> FarmSamples:
     """Draw in blocks that fit the processor's cache, on all cores. Large tables are single precision."""
     shape = (samples, len(laws.kind))
-    supply = np.empty(shape, dtype=np.float32 if samples * shape[1] > _MOST_DOUBLE_CELLS else float)
+    supply = np.empty(shape, dtype=np.float32 if samples * shape[1] > MOST_DOUBLE_CELLS else float)
     payment, wetness = np.empty_like(supply) if with_payment else None, np.empty(samples)
     step = max(_BLOCK_CELLS // shape[1], 1)
 

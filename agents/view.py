@@ -18,6 +18,7 @@ from ..solvers.farm.farms import Farms
 from ..solvers.farm.prospects import Chances
 from ..solvers.farm.yields import DEFICIT_EXCESS, EXPONENTIAL, PLATEAU, STRUCTURES
 from .memo import Memo
+from .memory import planning_needs, refuse_unless_it_fits
 
 _RAIN_NODES = 1024
 _WELL_NODES = 11
@@ -44,6 +45,7 @@ class PublicView:
                 f"{kinds:,} kinds of farm × {types} types × {scenario.menu.options} contracts would not fit in memory: "
                 f"the limit is {MAX_PROSPECTS:,}. Offer fewer contracts, or round the roster's costs and yields."
             )
+        refuse_unless_it_fits(planning_needs(scenario, population))
         freight = farmer_freight(scenario, population)
         return cls(scenario, population, freight, float(freight.max()), memo or Memo())
 

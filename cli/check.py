@@ -11,11 +11,13 @@ def check(
     scenario: ScenarioArgument = DEFAULT_SCENARIO, overrides: SetOption = None, as_json: JsonOption = False
 ) -> None:
     """Report every problem in a scenario and its tables."""
+    from ..agents.checking import check_plannable
     from ..scenarios import InputError, load_scenario
     from ..scenarios.building.plausibility import implausible_values
 
     try:
         loaded = load_scenario(scenario, parse_overrides(overrides))
+        check_plannable(loaded)
     except InputError as error:
         error.problems = _in_reading_order(error.problems)
         raise

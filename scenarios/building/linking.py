@@ -10,7 +10,7 @@ import pandas as pd
 from ..reading.deliveries import checked_deliveries
 from ..reading.reader import ReadOptions, Table, fold, read_table
 from ..spec.errors import InputError, suggest
-from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS
+from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS, MAX_SIZE_CLASSES
 from ..spec.tables import OVERLAYS, REQUIRED, SPECS, Tables
 from .draft import TableDraft
 
@@ -23,7 +23,13 @@ _DEFINED_IN = {
 }
 _MAY_HOLD_OTHER_PLACES = ("rain", "rain_history", "rain_correlation", "prices", "yields")
 """Downloaded history often covers more places than the scenario does."""
-_MAX_ROWS = {"farmers": MAX_FARMERS, "districts": MAX_DISTRICTS, "regions": MAX_DISTRICTS, "plants": MAX_PLANTS}
+_MAX_ROWS = {
+    "farmers": MAX_FARMERS,
+    "districts": MAX_DISTRICTS,
+    "regions": MAX_DISTRICTS,
+    "plants": MAX_PLANTS,
+    "size_classes": MAX_SIZE_CLASSES,
+}
 _NEEDED = {"regions": ("spot_price",)}
 _NEEDED_WITHOUT_RECORDS = {
     "districts": ("ideal_water_mm", "rain_mean_mm", "rain_sd_mm"),

@@ -6,6 +6,7 @@ MAX_SAMPLES = 1_000_000
 MAX_CONTRACTS = 50
 MAX_TYPES = 15
 MAX_DISTRICTS = 2_000
+MAX_SIZE_CLASSES = 100
 MAX_PLANTS = 1_000
 MAX_KINDS = 250_000
 """Farms that differ in more than area and coordinates; each kind needs its own best responses."""
