@@ -58,7 +58,7 @@ class Claim:
             _refuse_existing(folder, names)
         for name in names:
             if _fits(name, self.kind.drawings):
-                sign(stage / name)
+                sign(stage / name, Path(name).name)
         incoming = {name: checksum(stage / name) for name in names}
         kept = {name for name in held.files if _fits(name, keep)} - {manifest, *names}
         if not all(_fits(name, self.kind.drawings) for name in names):  # a signed file needs no manifest
@@ -157,7 +157,7 @@ def writing_file(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
     check_file(path, overwrite=overwrite)
     with _made(path.parent), replacing(path) as file:
         yield file
-        sign(file)
+        sign(file, path.name)
         check_file(path, overwrite=overwrite)  # another program may have written there meanwhile
 
 

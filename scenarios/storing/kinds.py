@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..spec.tables import SPECS
 
-MANIFEST = "manifest.json"
+MANIFEST, SAVED_SCENARIO = "manifest.json", "scenario.toml"
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def _csv(names: str) -> tuple[str, ...]:
     return tuple(f"{name}.csv" for name in names.split())
 
 
-_SCENARIO = ("scenario.toml", *(f"inputs/{table}.{suffix}" for table in SPECS for suffix in ("csv", "parquet")))
+_SCENARIO = (SAVED_SCENARIO, *(f"inputs/{table}.{suffix}" for table in SPECS for suffix in ("csv", "parquet")))
 _JOURNAL = ("experiment.json", "cells.log")
 
 RUN = Kind(

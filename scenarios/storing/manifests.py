@@ -2,15 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import Any, BinaryIO
 
-from .kinds import MANIFEST, RUN
+from .kinds import MANIFEST, RUN, SAVED_SCENARIO
 
 _CHUNK_BYTES = 1 << 22
+_BESIDE_A_MANIFEST = ("plan.json", "experiment.json")
 
 
 @dataclass(frozen=True)
@@ -69,22 +70,36 @@ def describe_classes(classes: Mapping[str, Any], standard: Iterable[type]) -> di
 
 
 def warnings_about_saved(files: Iterable[Path]) -> list[str]:
-    """Where a scenario is read from a saved folder: the reasons why it may not give that folder's results again."""
-    warnings = []
+    """For files about to be read: what is amiss in any saved folder that they lie in."""
+    read: dict[Path, set[str]] = {}
     for path in files:
         for folder in path.parents[:2]:
-            manifest, name = read_manifest(folder / MANIFEST), path.relative_to(folder).as_posix()
-            if manifest is None or name not in manifest.files:
-                continue
-            if path.is_file() and manifest.files[name] != checksum(path):
-                warnings.append(f"{path}: was changed or cut short after it was saved, so the results may differ.")
-            if name == "scenario.toml" and isinstance(classes := manifest.details.get("classes"), dict):
-                given = " and ".join(f"{argument}={own}" for argument, own in classes.items())
-                warnings.append(
-                    f"{folder}: was made with custom classes ({given}), which a folder cannot hold. Unless you pass "
-                    "them again in Python, the standard agents play, and the results may differ."
-                )
-    return warnings
+            read.setdefault(folder, set()).add(path.relative_to(folder).as_posix())
+    return [warning for folder, names in read.items() for warning in _warnings(folder, names)]
+
+
+def _warnings(folder: Path, read: set[str]) -> Iterator[str]:
+    """Reading a folder's scenario is reading the folder, so all of it is checked. Otherwise only what is read is."""
+    is_whole, manifest = SAVED_SCENARIO in read, read_manifest(folder / MANIFEST)
+    if manifest is None:
+        is_damaged = (folder / MANIFEST).exists() and any((folder / name).exists() for name in _BESIDE_A_MANIFEST)
+        if is_whole and (is_damaged or (folder / "farmer_seasons.parquet").exists()):
+            yield f"{folder / MANIFEST}: is missing or damaged, so that folder's files cannot be checked."
+        return
+    is_whole &= SAVED_SCENARIO in manifest.files
+    for name, saved in manifest.files.items():
+        if name in read or (is_whole and name not in RUN.drawings):
+            if not (folder / name).is_file():
+                yield f"{folder / name}: was saved in that folder, but is now missing."
+            elif checksum(folder / name) != saved:
+                effect = ", so the results may differ from that folder's" * (name in read)
+                yield f"{folder / name}: was changed or cut short after it was saved{effect}."
+    if is_whole and isinstance(classes := manifest.details.get("classes"), dict):
+        given = " and ".join(f"{argument}={own}" for argument, own in classes.items())
+        yield (
+            f"{folder}: was made with custom classes ({given}), which a folder cannot hold. Unless you pass "
+            "them again in Python, the standard agents play, and the results may differ."
+        )
 
 
 def _stays_inside(name: str) -> bool:

@@ -12,7 +12,7 @@ from .manifests import checksum, read_manifest
 from .signatures import is_intact, is_signed
 
 _FOREIGN = "would be replaced, but contract-farming has no record of writing it. Move it, or choose another {}."
-_CHANGED = "was changed after it was saved, so it is not replaced. Move or delete it, or choose another {}."
+_CHANGED = "was changed or renamed after it was saved, so it is kept. Move or delete it, or choose another {}."
 _READ = "is one of the files being read, and would be replaced. Choose another {}."
 
 

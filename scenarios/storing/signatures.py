@@ -1,6 +1,10 @@
-"""A page, a picture or an export vouches for itself, by a comment near its end that holds a checksum of the rest."""
+"""A page, a picture or an export vouches for itself, by a comment near its end that holds a checksum.
+
+The checksum covers the file's name too, so a copy that the user keeps under another name is the user's.
+"""
 
 import re
+import unicodedata
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -26,12 +30,12 @@ _COMMENTS: dict[bytes, Callable[[bytes], bytes]] = {
 """How HTML or XML, PNG, PDF, LP, MPS and GIF end, and the form of a comment that may stand just before that."""
 
 
-def sign(path: Path) -> None:
-    """Add the comment, if the file is of a format above and has none."""
+def sign(path: Path, name: str) -> None:
+    """Add the comment for a file that will have this name, if it is of a format above and has none."""
     tail = _tail(path)
     if not _ANY_NOTE.search(tail) and (form := _form(tail)):
         ending, comment = form
-        note = _NOTE % zlib.crc32(path.read_bytes())
+        note = _note(name, path.read_bytes())
         with path.open("r+b") as file:
             file.seek(-len(ending), 2)
             file.write(comment(note) + ending)
@@ -48,7 +52,11 @@ def is_intact(path: Path) -> bool:
     if not ((note := _ANY_NOTE.search(tail)) and (form := _form(tail))):
         return False
     before, _, after = path.read_bytes().rpartition(form[1](note[0]))
-    return note[0] == _NOTE % zlib.crc32(after, zlib.crc32(before))
+    return note[0] == _note(path.name, before + after)
+
+
+def _note(name: str, content: bytes) -> bytes:
+    return _NOTE % zlib.crc32(content, zlib.crc32(ascii(unicodedata.normalize("NFC", name.casefold())).encode()))
 
 
 def _form(tail: bytes) -> tuple[bytes, Callable[[bytes], bytes]] | None:

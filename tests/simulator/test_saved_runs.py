@@ -207,3 +207,19 @@ def test_a_run_too_large_for_memory_is_refused_before_any_work():
 def test_notebook_summary_keeps_the_user_s_text_as_text():
     html = simulate(village({"name": "<b>x"}))._repr_html_()
     assert "&lt;b&gt;x: 2 of 4 farmers selected, demand covered in 3 of 3 seasons, mean cost 6,500" in html
+
+
+@pytest.mark.parametrize(
+    ("file", "keep", "message"),
+    [
+        ("seasons.csv", 40, "seasons.csv: was changed or cut short"),
+        ("offers.parquet", None, "offers.parquet: was saved in that folder, but is now missing"),
+        ("manifest.json", 40, "manifest.json: is missing or damaged"),
+        ("manifest.json", None, "manifest.json: is missing or damaged"),
+    ],
+)
+def test_a_faulty_run_folder_draws_a_warning_when_it_is_read_as_a_scenario(file, keep, message, tmp_path):
+    path = shutil.copytree(SAMPLES[0], tmp_path / "run") / file
+    assert load_scenario(path.parent).warnings == []
+    path.unlink() if keep is None else path.write_bytes(path.read_bytes()[:keep])
+    assert message in load_scenario(path.parent).warnings[0]
