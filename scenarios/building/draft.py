@@ -4,22 +4,30 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..reading.reader import ReadOptions
+from ..reading.headings import recognise
+from ..reading.reader import Layout, ReadOptions, Table, read_table
+from ..spec.columns import Column, TableRead, TableSpec
 from ..spec.errors import InputError, suggest
 from ..spec.limits import MAX_EXTENDS, MAX_SCENARIO_BYTES
-from ..spec.section import UNSET
+from ..spec.schema import Settings
+from ..spec.section import UNSET, declared_keys
 from ..spec.tables import SPECS
+from ..spec.units import unit_in
 
 DEFAULT_SCENARIO = "india-potato"
 SAVED_SCENARIO = "scenario.toml"
 _BUILT_IN = Path(__file__).parents[1] / "data"
 _READ_OPTIONS = [option.name for option in fields(ReadOptions)]
+_BY_COLUMN = ("columns", "units", "fill")
+_SHOWN_UNITS = {"area": ("area_ha",), "weight": ("delivered_t", "harvest_t")}
 _FRACTION = re.compile(r"([+-]?\d+(?:\.\d+)?)\s*/\s*(\d+(?:\.\d+)?)")
 
 
@@ -30,6 +38,14 @@ class TableDraft:
     source: Any = None
     options: dict[str, Any] = field(default_factory=dict)
     edits: dict[str, dict[str, Any]] = field(default_factory=dict)
+    layout: Layout = field(default_factory=Layout)
+    account: TableRead | None = None
+    """Set once it is read."""
+
+    def read(self, spec: TableSpec) -> Table:
+        table = read_table(self.source, spec, ReadOptions(**self.options), self.layout)
+        self.account = table.account
+        return table
 
 
 @dataclass
@@ -77,11 +93,25 @@ class Draft:
             else:
                 raise InputError(f'tables is {value!r}, but must be a section, as in tables.farmers = "farmers.csv".')
 
+    def accounts(self) -> dict[str, TableRead]:
+        """How each table that comes from a file was read."""
+        return {name: one.account for name, one in self.tables.items() if one.account and isinstance(one.source, Path)}
+
+    def adopt_units(self) -> None:
+        """Once the tables are read: unless ``[units]`` says otherwise, results are shown in the roster's units."""
+        accounts = (self.tables[name].account for name in ("farmers", "deliveries") if name in self.tables)
+        used = [column for account in accounts if account for column in account.used]
+        for measure, names in _SHOWN_UNITS.items():
+            unit = next((column.unit.partition("/")[0] for column in used if column.column in names), None)
+            if unit and isinstance(units := self.keys.setdefault("units", {}), dict):
+                units.setdefault(measure, unit)
+
     def _set(self, dotted: str, value: Any, origin: str) -> None:
         if isinstance(value, Mapping):
             for name, inner in value.items():
                 self._set(f"{dotted}.{name}", inner, origin)
             return
+        dotted, value = _in_our_unit(dotted, value)
         *parents, last = dotted.split(".")
         section: Any = self.keys
         for parent, child in zip(parents, [*parents[1:], last], strict=False):
@@ -115,17 +145,44 @@ class Draft:
                 self._set_table(name, value["path"], folder)
             table = self.tables.setdefault(name, TableDraft())
             for detail, inner in value.items():
-                if isinstance(inner, Mapping):
+                if detail in _BY_COLUMN:
+                    if not isinstance(inner, Mapping):
+                        raise InputError(f"tables.{name}.{detail} is {inner!r}, but must be {{ our_column = ... }}.")
+                    getattr(table.layout, detail).update(inner)
+                elif detail == "repeats" and isinstance(inner, bool):
+                    table.layout.repeats = inner
+                elif detail == "skip":
+                    table.layout.skip = list(inner) if isinstance(inner, list | tuple) else [inner]
+                elif isinstance(inner, Mapping):
                     table.edits.setdefault(detail, {}).update(inner)
                 elif detail in _READ_OPTIONS:
                     table.options[detail] = inner
                 elif detail != "path":
-                    advice = suggest(detail, ["path", *_READ_OPTIONS])
+                    advice = suggest(detail, ["path", *_BY_COLUMN, "skip", "repeats", *_READ_OPTIONS])
                     raise InputError(
                         f"Unknown key 'tables.{name}.{detail}'. {advice} A cell is tables.{name}.ROW.COLUMN."
                     )
         else:
             raise InputError(f"tables.{name} is {value!r}, but must be a file name or a list of rows.")
+
+
+@cache
+def _measured_keys() -> dict[str, Column]:
+    """Every key, as a column with the key's unit."""
+    extras = {name: declared.json_schema_extra for name, declared in declared_keys(Settings)}
+    return {
+        name: Column(name, "", unit=str(extra["unit"]) if isinstance(extra, dict) else "")
+        for name, extra in extras.items()
+    }
+
+
+def _in_our_unit(dotted: str, value: Any) -> tuple[str, Any]:
+    """A key may name another unit, as a heading may: ``emergency.price_per_kg``, or ``demand.total_kg``."""
+    known = None if dotted in _measured_keys() else recognise(dotted, list(_measured_keys().values()))
+    if known is None or not known[1].factor or unit_in(dotted, known[0].unit) is None:
+        return dotted, value
+    value = parse_value(value) if isinstance(value, str) else value
+    return known[0].name, value * known[1].factor if isinstance(value, Real) and not isinstance(value, bool) else value
 
 
 def built_in_names() -> list[str]:

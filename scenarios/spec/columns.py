@@ -4,6 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+OTHER = "other: "
+"""Begins the name of a column that we do not use, but keep as text for its owner. Her heading follows."""
+TO_GIVE = "?"
+"""Stands for a figure that the user has yet to give."""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -34,3 +39,27 @@ class TableSpec:
     meaning: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
+    keeps_others: bool = False
+    """A file's other columns are kept after ours, under ``OTHER``."""
+
+
+@dataclass(frozen=True)
+class ColumnRead:
+    """Where one of our columns came from."""
+
+    column: str
+    heading: str
+    unit: str
+    """The file's own, before any conversion."""
+    season: str = ""
+
+
+@dataclass(frozen=True)
+class TableRead:
+    """What was taken from one file, and what was not."""
+
+    file: str
+    used: list[ColumnRead]
+    unused: list[str]
+    """The other headings."""
+    skipped_rows: int

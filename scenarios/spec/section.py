@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from types import NoneType
-from typing import Any, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
+from pydantic_core import PydanticCustomError
+
+from .columns import TO_GIVE
 
 UNSET = "none"
 """TOML has no null, so this word unsets an optional key."""
@@ -29,6 +32,12 @@ class Section(BaseModel):
         allowed = (annotation, *get_args(annotation))
         if isinstance(value, np.generic | np.ndarray):
             value = value.tolist()
+        if isinstance(value, str) and value == TO_GIVE and str not in allowed:
+            raise PydanticCustomError("to_give", "it is still to be given. Put your figure in its place")
+        if isinstance(value, str):
+            choices = [choice for kind in allowed if get_origin(kind) is Literal for choice in get_args(kind)]
+            choices += [UNSET] * (NoneType in allowed and str not in allowed)
+            value = next((choice for choice in choices if str(choice).casefold() == value.strip().casefold()), value)
         if isinstance(value, str) and value == UNSET and NoneType in allowed:
             return None
         if isinstance(value, tuple):

@@ -1,0 +1,54 @@
+"""What a person would do to a sheet before using it, done to our copy: her file is never changed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .names import fold
+from .sheets import Sheet, as_text
+from .vocabulary import SEASON
+
+
+def join_subheadings(sheet: Sheet) -> None:
+    """Where one heading spans a row of years below it, give each of those columns both."""
+    below = [as_text(column[0]) for column in sheet.columns] if sheet.row_numbers else []
+    spanned = [cell for heading, cell in zip(sheet.headings, below, strict=False) if cell and not heading]
+    if not spanned or below[0] or not all(map(SEASON.search, spanned)):
+        return
+    above = ""
+    for position, cell in enumerate(below):
+        above = sheet.headings[position] or above
+        if cell:
+            sheet.headings[position] = f"{above} {cell}".strip()
+    sheet.keep(row > 0 for row in range(len(sheet.row_numbers)))
+
+
+def first_cells(sheet: Sheet) -> list[str]:
+    """Each row's first cell that is not blank."""
+    return [next(filter(None, map(as_text, row)), "") for row in zip(*sheet.columns, strict=True)]
+
+
+def skip_rows(sheet: Sheet, skip: Sequence[Any]) -> int:
+    """Leave out the rows that have these numbers or begin with these cells, and count them."""
+    if not skip:
+        return 0
+    texts = {fold(entry) for entry in skip if isinstance(entry, str)}
+    numbers = {entry for entry in skip if isinstance(entry, int)}
+    wanted = [
+        number not in numbers and fold(cell) not in texts
+        for number, cell in zip(sheet.row_numbers, first_cells(sheet), strict=True)
+    ]
+    sheet.keep(wanted)
+    return wanted.count(False)
+
+
+def keep_last(sheet: Sheet, position: int) -> None:
+    """Of the rows that agree in this column, keep only the last."""
+    names = [fold(text) for text in sheet.texts(position)]
+    last = {name: row for row, name in enumerate(names)}
+    sheet.keep(not name or last[name] == row for row, name in enumerate(names))
+
+
+def fill_blanks(sheet: Sheet, values: Mapping[int, Any]) -> None:
+    """Put a value in the blank cells of each of these columns."""
+    for position, value in values.items():
+        sheet.columns[position] = [cell if as_text(cell) else str(value) for cell in sheet.columns[position]]
