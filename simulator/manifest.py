@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError, Scenario
-from ..scenarios.building.draft import SAVED_SCENARIO
-from ..scenarios.storing.kinds import KINDS, MANIFEST, RUN
+from ..scenarios.storing.kinds import KINDS, MANIFEST, RUN, SAVED_SCENARIO
 from ..scenarios.storing.manifests import checksum, read_manifest
 from .outputs import OUTPUTS
 from .storage import file_name

@@ -128,11 +128,7 @@ def new_folder(parent: Path, name: str) -> Iterator[Path]:
     """Take the first of ``name-001``, ``name-002`` and so on that nobody has. It is given back if it stays empty."""
     stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
     with _made(parent):
-        for number in count(1):
-            folder = parent / f"{stem}-{number:03d}"
-            with suppress(FileExistsError):
-                folder.mkdir(parents=True)
-                break
+        folder = next(filter(_take, (parent / f"{stem}-{number:03d}" for number in count(1))))
         try:
             yield folder
         finally:
@@ -172,6 +168,15 @@ def replacing(path: Path) -> Iterator[Path]:
         raise cannot_replace(path, error) from error
     finally:
         file.unlink(missing_ok=True)
+
+
+def _take(folder: Path) -> bool:
+    """Of several processes that make one folder, only one succeeds."""
+    try:
+        folder.mkdir(parents=True)
+    except FileExistsError:
+        return False
+    return True
 
 
 @contextmanager
