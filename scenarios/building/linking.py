@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..reading.deliveries import checked_deliveries
-from ..reading.reader import ReadOptions, Table, fold, read_table
+from ..reading.headings import recognise
+from ..reading.reader import Table, fold, read_table
 from ..spec.errors import InputError, suggest
 from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS, MAX_SIZE_CLASSES
 from ..spec.tables import OVERLAYS, REQUIRED, SPECS, Tables
+from .costs import PER_HA, PER_T, spread_costs
 from .draft import TableDraft
 
 _DEFINED_IN = {
@@ -53,7 +55,8 @@ def link_tables(drafts: dict[str, TableDraft]) -> tuple[Tables | None, list[str]
     linker.check_completeness()
     linker.link_records()
     if linker.problems:
-        return None, linker.problems, linker.warnings
+        return None, list(dict.fromkeys(linker.problems)), linker.warnings
+    linker.warnings += spread_costs(linker.tables)
     frames = {name: table.frame for name, table in linker.tables.items() if name not in OVERLAYS}
     return Tables(**frames), [], linker.warnings
 
@@ -73,7 +76,7 @@ class _Linker:
                 if required or draft.options or draft.edits:
                     raise InputError(f"tables.{name} is missing. Name its file, or extend a scenario that has one.")
                 return
-            table = read_table(draft.source, SPECS[name], ReadOptions(**draft.options))
+            table = draft.read(SPECS[name])
             if name == "deliveries":
                 table = checked_deliveries(table)
             if table.frame.empty:
@@ -95,7 +98,8 @@ class _Linker:
         regions = self._names("regions")
         if len(regions) == 1 and "farmers" in self.tables:
             names = {fold(name): name for name in self.tables["farmers"].frame["district"].unique()[::-1] if name}
-            self.read("districts", TableDraft(pd.DataFrame({"district": sorted(names.values()), "region": regions[0]})))
+            districts = _centred(sorted(names.values()), self.tables["farmers"].frame)
+            self.read("districts", TableDraft(districts.assign(region=regions[0])))
             return
         if not {"regions", "farmers"} & self.unreadable:
             self.problems.append("tables.districts is missing. Name a file that gives each district's region.")
@@ -159,11 +163,15 @@ class _Linker:
         for row, cells in edits.items():
             for column, value in cells.items():
                 key = f"tables.{name}.{row}.{column}"
+                if (known := recognise(column, SPECS[name].columns)) and known[0].unit and type(value) in (int, float):
+                    column, value = (known[0].name, value * known[1].factor) if known[1].factor else (column, value)
                 if fold(row) not in position:
                     self.problems.append(f"{key}: there is no row '{row}'. {suggest(row, names)}")
                 elif column not in frame.columns[1:]:
                     self.problems.append(f"{key}: no such column can be set. {suggest(column, frame.columns[1:])}")
                 else:
+                    if column in (PER_T, PER_HA):
+                        frame.loc[position[fold(row)], [PER_T, PER_HA]] = np.nan
                     frame.loc[position[fold(row)], column] = value
         edited = read_table(frame, SPECS[name])
         self.problems += edited.problems
@@ -180,6 +188,8 @@ class _Linker:
                 *_NEEDED.get(name, ()),
             ):
                 self._refuse_blanks(table, column, frame[column].isna(), "is missing")
+            if name == "regions":
+                self._refuse_blanks(table, PER_T, frame[PER_T].isna() & frame[PER_HA].isna(), "is missing")
             for column in {"share", "demand_t"} & set(frame):
                 if frame[column].notna().any():
                     self._refuse_blanks(table, column, frame[column].isna(), "is blank, though other rows have it")
@@ -228,6 +238,13 @@ class _Linker:
         self.problems += [f"{table.where(row, column)}: {cause}" for row, column, cause in cells]
         if total > len(cells):
             self.problems.append(f"{table.name}: and {total - len(cells):,} more rows like these.")
+
+
+def _centred(names: list[str], roster: pd.DataFrame) -> pd.DataFrame:
+    """Districts, each amid its farmers, so that a farmer without coordinates has a place."""
+    points = roster[["latitude", "longitude"]].dropna()
+    centres = points.groupby(roster["district"].map(fold)).median().reindex(list(map(fold, names)))
+    return centres.fillna(points.median()).reset_index(drop=True).assign(district=names)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -36,17 +36,18 @@ def load_scenario(
         draft.lay_file(name_or_path, extends=overrides.pop("extends", None))
     draft.lay(overrides)
 
-    settings, problems = _check_keys(draft)
     if isinstance(name_or_path, Scenario) and not any(key.startswith("tables") for key in overrides):
-        tables, warnings = name_or_path.tables, []
+        tables, table_problems, warnings = name_or_path.tables, [], []
     else:
         tables, table_problems, warnings = link_tables(draft.tables)
-        problems += table_problems
+        draft.adopt_units()
+    settings, problems = _check_keys(draft)
+    problems += table_problems
     warnings = warnings_about_saved(dict.fromkeys(draft.files)) + warnings
     if settings is None or tables is None:
         raise InputError(*problems, warnings=warnings)
     inherited = name_or_path.sources.files if isinstance(name_or_path, Scenario) else ()
-    sources = Sources(tuple(dict.fromkeys([*inherited, *(path.absolute() for path in draft.files)])))
+    sources = Sources(tuple(dict.fromkeys([*inherited, *(path.absolute() for path in draft.files)])), draft.accounts())
     scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[], sources=sources)
     problems += problems_with_tables(scenario)
     if problems:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pydantic import Field, InstanceOf
 
+from .columns import TableRead
 from .schema import Settings
 from .tables import Tables
 
@@ -14,6 +15,8 @@ class Sources:
     """The files that a scenario was read from. Two scenarios are equal whatever these are."""
 
     files: tuple[Path, ...] = field(default=(), compare=False)
+    tables: dict[str, TableRead] = field(default_factory=dict, compare=False)
+    """How each table was read from its file."""
 
 
 class Scenario(Settings):

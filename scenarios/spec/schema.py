@@ -5,6 +5,7 @@ from typing import Literal
 from .design_keys import DesignKeys
 from .limits import MAX_CONTRACTS, MAX_FARMERS, MAX_SAMPLES, MAX_SEASONS, MAX_TYPES
 from .section import Section, key
+from .unit_keys import UnitKeys
 
 Method = Literal["auto", "decomposition", "milp", "greedy-add", "greedy-add-scenarios", "greedy-drop", "cheapest-first"]
 _HUGE = 1e12
@@ -251,4 +252,5 @@ class Settings(Section):
     manufacturer: ManufacturerKeys = ManufacturerKeys()
     side_selling: SideSellingKeys = SideSellingKeys()
     exit: ExitKeys = ExitKeys()
+    units: UnitKeys = UnitKeys()
     events: list[Event] = key([], "", "Scripted events.")

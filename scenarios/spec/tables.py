@@ -63,6 +63,7 @@ _RAIN = (
 _SPOT_PRICE = _money("spot_price", "Mean spot price.")
 _SPOT_CV = Column("spot_cv", "Its coefficient of variation. Blank: `spot.cv`.", required=False, maximum=10)
 _PRODUCTION_COST = _money("production_cost", "Cost of growing a tonne, without irrigation.")
+_COST_BY_AREA = _money("production_cost_per_ha", "In its place; divided by the mean yield.", "money/ha")
 _SHARE = Column("share", "Relative weight; the column need not add up to 1.", required=False, maximum=_HUGE)
 
 SPECS = {
@@ -79,8 +80,8 @@ SPECS = {
                 *_optional(
                     _per_ha("quantity_t_ha", "Quantity of that contract.", "t/ha", positive=True, usual=(0.1, 200))
                 ),
-                _PRODUCTION_COST,
-                *_optional(*_ALPHA, _SPOT_PRICE, _SPOT_CV),
+                *_optional(replace(_PRODUCTION_COST, meaning=f"{_PRODUCTION_COST.meaning} Give this or the next.")),
+                *_optional(_COST_BY_AREA, *_ALPHA, _SPOT_PRICE, _SPOT_CV),
                 *_optional(_money("spot_floor", "A spot price that a farmer trusts. Blank: the production cost.")),
             ),
             key=("region",),
@@ -132,6 +133,7 @@ SPECS = {
                 *_optional(
                     _name("size_class", "Blank: the class nearest in area, by ratio."),
                     _PRODUCTION_COST,
+                    _COST_BY_AREA,
                     _money("electric_cost", "Replaces `irrigation.electric_cost`.", "money/m³"),
                     _money("fixed_cost", "Replaces `manufacturer.fixed_cost`.", "money"),
                     Column("well_share", "Replaces `irrigation.well_share`.", maximum=100, usual=(0, 2)),
@@ -148,6 +150,7 @@ SPECS = {
                 ),
             ),
             key=("farmer",),
+            keeps_others=True,
         ),
         TableSpec(
             "deliveries",
