@@ -21,9 +21,9 @@ from ..spec.schema import Settings
 from ..spec.section import UNSET, declared_keys
 from ..spec.tables import SPECS
 from ..spec.units import unit_in
+from ..storing.kinds import SAVED_SCENARIO
 
 DEFAULT_SCENARIO = "india-potato"
-SAVED_SCENARIO = "scenario.toml"
 _BUILT_IN = Path(__file__).parents[1] / "data"
 _READ_OPTIONS = [option.name for option in fields(ReadOptions)]
 _BY_COLUMN = ("columns", "units", "fill")
