@@ -1,8 +1,8 @@
 """One farmer, as a Mesa agent. Subclass ``Farmer`` and override a decision to try another rule."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import mesa
 import numpy as np
@@ -13,6 +13,8 @@ from ..solvers.farm.side_selling import tonnes_to_divert
 
 if TYPE_CHECKING:
     from .farmers import Farmers
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,16 @@ class Temptation:
     spot_price: float
     contract_worth: float
     """The expected profit that a season under contract adds."""
+
+
+class _Reading(Generic[Value]):
+    """A property that gives way if a subclass keeps an attribute of its own under that name."""
+
+    def __init__(self, read: Callable[[Any], Value]) -> None:
+        self._read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, farmer: Any, owner: type | None = None) -> Value:
+        return self if farmer is None else self._read(farmer)  # pyright: ignore[reportReturnType]
 
 
 class Farmer(mesa.Agent):
@@ -86,6 +98,14 @@ class Farmer(mesa.Agent):
         due_t, worth = np.array(temptation.due_t), np.array(temptation.contract_worth)
         return float(tonnes_to_divert(due_t, premium, worth, keys.share, keys.detection, keys.ban_seasons))
 
+    def step(self) -> None:
+        """Called once a season while he farms, after the accounts are settled. The standard farmer does nothing."""
+
+    def remove(self) -> None:
+        """Leave farming for good, and ``model.agents`` too. He finishes any season that is under way."""
+        super().remove()
+        self._farmers.removed[self._row] = True
+
     @property
     def name(self) -> str:
         return str(self._farmers.view.population.names[self._row])
@@ -102,6 +122,19 @@ class Farmer(mesa.Agent):
     def area_ha(self) -> float:
         return float(self._farmers.view.population.area_ha[self._row])
 
+    @_Reading
+    def coordinates(self) -> tuple[float, float] | None:
+        """Latitude and longitude: his own, or else his district's, or else None."""
+        latitude, longitude = self._farmers.coordinates[self._row].tolist()
+        return None if np.isnan(latitude) else (latitude, longitude)
+
+    @_Reading
+    def neighbours(self) -> list["Farmer"]:
+        """Those linked to him in ``model.farmers.neighbours`` who have not left."""
+        farmers = self._farmers
+        linked = farmers.neighbours.adj.get(self.name, ())
+        return [farmer for name in linked if not (farmer := farmers[name]).has_left]
+
     @property
     def alpha(self) -> float:
         """His private type: yield with ideal water, in t/ha."""
@@ -112,6 +145,11 @@ class Farmer(mesa.Agent):
         """The contract that he signed in the latest season."""
         number = self._farmers.choices.number[self._row]
         return self._farmers.menu_of(self._row)[number - 1] if number else None
+
+    @_Reading
+    def harvest_t(self) -> float:
+        """His harvest in the latest season settled."""
+        return float(self._farmers.harvest_t[self._row])
 
     @property
     def profit(self) -> float:
@@ -124,4 +162,4 @@ class Farmer(mesa.Agent):
 
     @property
     def has_left(self) -> bool:
-        return not self._farmers.farming[self._row]
+        return bool(self._farmers.removed[self._row] or not self._farmers.farming[self._row])

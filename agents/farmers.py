@@ -1,7 +1,9 @@
 """All the farmers: their shared columns, and each stage of their season computed for everyone at once."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from numbers import Real
+from typing import TYPE_CHECKING, cast
 
 import mesa
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from ..scenarios import InputError
 from ..scenarios.spec.errors import suggest
 from ..scenarios.world.farmer_types import alpha_levels
-from ..scenarios.world.geography import M3_PER_HA_PER_MM
+from ..scenarios.world.geography import M3_PER_HA_PER_MM, coordinates
 from ..scenarios.world.menus import Menus
 from ..scenarios.world.outlook import Outlook, outlook
 from ..scenarios.world.weather import true_weather
@@ -17,16 +19,23 @@ from ..solvers.farm.choice import Objection
 from ..solvers.farm.farms import Conditions, Contracts, grow, irrigate
 from ..solvers.farm.side_selling import tonnes_to_divert
 from .farmer import Farmer, Field, Option, Temptation
+from .neighbours import neighbour_graph
 from .records import Choices, Harvest, Offers, Sales, Season
 from .responses import Responses, best_responses
 from .view import PublicView
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 FarmerClass = type[Farmer] | Callable[[str], type[Farmer]]
 """One class for everyone, or a function from a farmer's name to his class."""
 
 
 class Farmers:
-    """Iterate over it for the agents, or index it by name or position. Arrays are (farmers,)."""
+    """Iterate over it for the agents, or index it by name or position. Arrays are (farmers,).
+
+    A stage replaces arrays and never writes into them, so that the model can undo a season that fails.
+    """
 
     responses: Responses
     conditions: Conditions
@@ -38,6 +47,9 @@ class Farmers:
         self.district_names: list[str] = scenario.tables.districts["district"].tolist()
         self.region_names: list[str] = scenario.tables.regions["region"].tolist()
         self.farming = np.ones(len(population), dtype=bool)
+        self.removed = np.zeros(len(population), dtype=bool)
+        """Marked by ``Farmer.remove`` at any time, and never undone."""
+        self.harvest_t = np.zeros(len(population))
         self.savings = scenario.exit.savings_per_ha * population.area_ha
         self.profit = np.zeros(len(population))
         self.choices = Choices(np.zeros(len(population), dtype=np.int64), *np.zeros((4, len(population))))
@@ -48,8 +60,8 @@ class Farmers:
         )
         self._agents: list[Farmer] = [cls(model, self, row) for row, cls in enumerate(classes)]
         self._overrides = {
-            decision: np.array([getattr(type(agent), decision) is not getattr(Farmer, decision) for agent in self])
-            for decision in ("choose_contract", "irrigate", "side_sell")
+            method: np.array([getattr(type(agent), method) is not getattr(Farmer, method) for agent in self])
+            for method in ("choose_contract", "irrigate", "side_sell", "step")
         }
 
     def __len__(self) -> int:
@@ -64,11 +76,23 @@ class Farmers:
         names = self.view.population.names
         if name not in names:
             raise KeyError(f"There is no farmer '{name}'. {suggest(name, names[:10_000])}")
-        return self._agents[int(np.argmax(names == name))]
+        return self._agents[cast(int, names.get_loc(name))]
 
-    def forget_agents(self) -> None:
-        """End the cycle of references with them. An agent that a user has kept can still read his columns."""
-        self._agents = []
+    @cached_property
+    def coordinates(self) -> np.ndarray:
+        """(farmers, 2): each one's own latitude and longitude, or else his district's, or else NaN."""
+        population = self.view.population
+        in_district = coordinates(self.view.scenario.tables.districts)[population.district]
+        return np.where(np.isnan(population.coordinates), in_district, population.coordinates)
+
+    @cached_property
+    def neighbours(self) -> "nx.Graph":
+        """A graph on the farmers' names, built when first read. Edit it, or assign your own."""
+        return neighbour_graph(self.view.population)
+
+    def see_off_removed(self) -> None:
+        """Those who were removed stop farming."""
+        self.farming = self.farming & ~self.removed
 
     def choose_contracts(self, offers: Offers) -> Choices:
         """Each selected farmer picks a contract or declines."""
@@ -120,15 +144,21 @@ class Farmers:
         profit = payment + spot_revenue - harvest.production_cost - harvest.irrigation_cost - fine
         return Sales(delivered_t, diverted_t, spot_sold_t, spot_price, payment, spot_revenue, caught, fine, profit)
 
-    def settle(self, sales: Sales) -> None:
+    def settle(self, harvest: Harvest, sales: Sales) -> None:
         """Each farmer lives on his profit and savings, and leaves if they run out."""
         keys = self.view.scenario.exit
-        self.profit = sales.profit
+        self.harvest_t, self.profit = harvest.yield_t, sales.profit
         self.savings = (
             self.savings + sales.profit - keys.living_cost_per_ha * self.view.population.area_ha * self.farming
         )
         if keys.enabled:
             self.farming = self.farming & (self.savings >= 0)
+
+    def step(self) -> None:
+        """Call each farmer's own ``step``, in the roster's order."""
+        for row in self._own_minded("step", self.farming):
+            if not self.removed[row]:
+                self._agents[row].step()
 
     def menu_of(self, row: int) -> list[Option]:
         """One farmer's menu this season, as he weighs it."""

@@ -1,14 +1,18 @@
 """The manufacturer, as a Mesa agent. She decides from the public view and what she has observed, and nothing else."""
 
 from dataclasses import replace
+from typing import Any
 
 import mesa
 import numpy as np
 
+from ..scenarios import InputError
 from ..scenarios.world.farmer_types import alpha_levels
 from ..scenarios.world.outlook import outlook
+from ..solvers.selecting.problem import stop_if_interrupted
 from ..solvers.shipping.transport import Flows
 from .learning import learn
+from .own_plans import appraise_own
 from .planning import Decision, Knowledge, Progress, decide, quiet
 from .posting import post_menus
 from .records import Offers, Season
@@ -16,10 +20,16 @@ from .view import PublicView
 
 
 class Manufacturer(mesa.Agent):
-    """The leader of the game. Arrays are (farmers,) unless stated."""
+    """The leader of the game. A subclass may override ``make_offers``, ``distribute``, ``observe`` and ``step``.
+
+    Arrays are (farmers,) unless stated. They are replaced and never written into, so that the model can undo a season
+    that fails.
+    """
 
     decision: Decision
-    """Her latest plan."""
+    """Her latest plan by the standard rules."""
+    in_force: Decision
+    """The plan behind her latest offers: ``decision``, unless a subclass made others."""
     _known: Knowledge
 
     def __init__(self, model: mesa.Model, view: PublicView, progress: Progress = quiet) -> None:
@@ -32,13 +42,34 @@ class Manufacturer(mesa.Agent):
         """The farmers selected in the latest season."""
         self._progress = progress
         self._first_pool: np.ndarray | None = None
+        self._planned_for = 0
         self._banned_until = np.zeros(farmers, dtype=np.int64)
         self._alpha_levels = alpha_levels(view.scenario, view.population)[view.population.kind]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy reports its progress to nobody: the original's watcher may be a terminal."""
+        return vars(self) | {"_progress": quiet}
 
     @property
     def believed_alpha(self) -> np.ndarray:
         """Her expectation of each farmer's type, in t/ha."""
         return np.einsum("it,it->i", self.beliefs, self._alpha_levels)
+
+    def open_season(self, season: int, farming: np.ndarray) -> Offers:
+        """Make the offers, and keep her pool and the plan in force true to them, whatever rule made them."""
+        last_pool = self.pool
+        offers = self.make_offers(season, farming)
+        selected = self._checked(offers) & farming
+        standard = self.decision if self._planned_for == season else None
+        if standard and offers.menus is standard.menus and np.array_equal(selected, standard.result.selected):
+            self.in_force = standard
+        else:
+            self.pool = last_pool
+            knowledge = self._knowledge(season, farming & (self._banned_until < season))
+            earlier = [plan for plan in (getattr(self, "in_force", None), standard) if plan]
+            self.in_force = appraise_own(self.view, offers.menus, knowledge, selected, earlier)
+        self.pool = selected
+        return Offers(season, offers.menus, selected, selected & ~last_pool, offers.banned & ~selected)
 
     def make_offers(self, season: int, farming: np.ndarray) -> Offers:
         """Post the menus and select farmers. Without a feasible plan she selects those who give the best coverage."""
@@ -50,21 +81,34 @@ class Manufacturer(mesa.Agent):
             self._first_pool = self.decision.result.selected
         elif self._has_news(knowledge):
             self.decision = decide(self.view, self.decision.menus, self._bound_to_pool(knowledge), self._progress)
-        self._known = knowledge
-        last_pool, self.pool = self.pool, self.decision.result.selected
+        stop_if_interrupted(self.decision.result)
+        self._known, self._planned_for = knowledge, season
+        last_pool, self.pool = self.pool, self.decision.result.selected.copy()
         return Offers(season, self.decision.menus, self.pool, self.pool & ~last_pool, banned)
 
     def distribute(self, delivered_t: np.ndarray, season: Season) -> Flows:
         """Ship the deliveries to the plants at least cost, (3), and buy what is missing."""
         salvage_price = self.view.scenario.manufacturer.salvage_price
-        return self.decision.problem.network.ship(delivered_t, season.demand_t, season.emergency_price, salvage_price)
+        return self.in_force.problem.network.ship(delivered_t, season.demand_t, season.emergency_price, salvage_price)
 
     def observe(self, season: int, contract: np.ndarray, delivered_t: np.ndarray, caught: np.ndarray) -> None:
         """Ban those caught side-selling, and learn from the contracts chosen and the deliveries."""
         scenario = self.view.scenario
-        self._banned_until[caught] = season + scenario.side_selling.ban_seasons
+        self._banned_until = np.where(caught, season + scenario.side_selling.ban_seasons, self._banned_until)
         if scenario.manufacturer.learning:
-            self.beliefs = learn(self.decision.forecast, self.pool, contract, delivered_t)
+            self.beliefs = learn(self.in_force.forecast, self.pool, contract, delivered_t)
+
+    def step(self) -> None:
+        """Called once a season, after the farmers' ``step``. The standard manufacturer does nothing."""
+
+    def _checked(self, offers: Offers) -> np.ndarray:
+        method, farmers = f"{type(self).__name__}.make_offers", len(self.view.population)
+        if not isinstance(offers, Offers):
+            raise InputError(f"{method} returned a {type(offers).__name__}, but must return Offers.")
+        selected = np.asarray(offers.selected)
+        if selected.shape != (farmers,) or (selected.dtype != bool and not np.isin(selected, (0, 1)).all()):
+            raise InputError(f"{method}: selected must be one true or false for each of the {farmers:,} farmers.")
+        return selected.astype(bool, copy=False)
 
     def _knowledge(self, season: int, available: np.ndarray) -> Knowledge:
         scenario, population = self.view.scenario, self.view.population

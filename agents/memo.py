@@ -22,9 +22,14 @@ class Memo:
     def __init__(self, megabytes: float = 128) -> None:
         self.computed: Counter[str] = Counter()
         self.reused: Counter[str] = Counter()
-        self._room = megabytes * 1e6
+        self.bytes_held = 0
+        self._megabytes = megabytes
         self._results: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
         self._lock = Lock()
+
+    def __reduce__(self) -> tuple[type["Memo"], tuple[float]]:
+        """A copy starts empty: it can work everything out again."""
+        return type(self), (self._megabytes,)
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """``function(*arguments)``, or its remembered result."""
@@ -47,9 +52,9 @@ class Memo:
             self.computed[function.__name__] += 1
             if key not in self._results:
                 self._results[key] = (result, size)
-                self._room -= size
-            while self._room < 0 and len(self._results) > 1:
-                self._room += self._results.popitem(last=False)[1][1]
+                self.bytes_held += size
+            while self.bytes_held > self._megabytes * 1e6 and len(self._results) > 1:
+                self.bytes_held -= self._results.popitem(last=False)[1][1]
         return result
 
 

@@ -42,6 +42,8 @@ class Ledger:
         self._plants = pa.array(self._scenario.tables.plants["plant"].tolist(), pa.string())
         self._statuses = pa.array(STATUSES)
         self._min_profit_per_ha = self._population.kinds.min_profit_per_ha[self._population.kind]
+        self._unwritten: list[tuple[str, pa.Table]] = []
+        self._last_farming = farmers.farming
         self._last_pool: np.ndarray | None = None
         self._last_responses: Responses | None = None
         self._last_plan: tuple[Plan, dict[str, Any]] | None = None
@@ -49,9 +51,11 @@ class Ledger:
             self._population.kind * len(self._scenario.types.offsets) + farmers.types, return_inverse=True
         )
         self._write_farmers(group)
+        self.commit()
 
     def record(self, played: Played) -> None:
-        """Log one season, after the farmers have settled."""
+        """Draw up one season's rows, after the farmers have settled. They wait for ``commit``."""
+        self._unwritten = []
         self._write_offers(played.season.number)
         self._write_farmer_seasons(played)
         freight_cost = self._write_shipments(played)
@@ -62,10 +66,16 @@ class Ledger:
         ]
         totals |= {"season": played.season.number, "year": played.season.year, "events": "; ".join(events)}
         self._write("seasons", **{name: [value] for name, value in totals.items()})
-        self._last_pool = played.offers.selected
+        self._last_pool, self._last_farming = played.offers.selected, self._farmers.farming
+
+    def commit(self) -> None:
+        """Pass the waiting rows to the store together, so that it never holds half a season."""
+        for table, rows in self._unwritten:
+            self._store.append(table, rows)
+        self._unwritten = []
 
     def _write(self, table: str, **columns: Any) -> None:
-        self._store.append(table, pa.table(columns, schema=SCHEMAS[table]))
+        self._unwritten.append((table, pa.table(columns, schema=SCHEMAS[table])))
 
     def _write_farmers(self, group: np.ndarray) -> None:
         farmers, population, kinds = self._farmers, self._population, self._population.kinds
@@ -113,7 +123,15 @@ class Ledger:
     def _write_farmer_seasons(self, played: Played) -> None:
         offers, choices, harvest, sales = played.offers, played.choices, played.harvest, played.sales
         signed = choices.number > 0
-        status = np.select([~harvest.farming, offers.banned, signed, offers.selected], [4, 3, 2, 1])  # in STATUSES
+        first_that_holds = {
+            "exited": ~harvest.farming,
+            "banned": offers.banned,
+            "contracted": signed,
+            "declined": offers.selected,
+        }
+        status = np.select(
+            list(first_that_holds.values()), list(map(STATUSES.index, first_that_holds)), STATUSES.index("not selected")
+        )
         self._write(
             "farmer_seasons",
             season=np.full(len(signed), played.season.number),
@@ -224,7 +242,7 @@ class Ledger:
             "turnover": 0.0 if last is None else (joined + dropped) / max(last.sum() + offers.selected.sum(), 1),
             "farmers_caught": played.sales.caught.sum(),
             "farmers_banned": (offers.banned & farming).sum(),
-            "farmers_exited": (farming & ~self._farmers.farming).sum(),
+            "farmers_exited": (self._last_farming & ~self._farmers.farming).sum(),
         }
 
 

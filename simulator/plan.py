@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..agents.memo import Memo
+from ..agents.own_plans import OwnSelection
 from ..agents.planning import Decision, Knowledge, Progress, decide, quiet
 from ..agents.posting import post_menus
 from ..agents.view import PublicView
@@ -46,6 +47,11 @@ class Plan:
         return self.result.has_plan
 
     @property
+    def is_custom(self) -> bool:
+        """Whether a subclass of ``Manufacturer`` made it by a rule of its own."""
+        return isinstance(self.result, OwnSelection)
+
+    @property
     def farmers(self) -> list[str]:
         """The names of the selected farmers."""
         return self.view.population.names[self.result.selected].tolist()
@@ -70,7 +76,7 @@ class Plan:
             "currency": self.scenario.currency,
             "status": result.status,
             "method": result.method,
-            "expected_cost": result.cost if self.feasible else None,
+            "expected_cost": result.cost if self.feasible or self.is_custom else None,
             "lower_bound": result.lower_bound if self.feasible else None,
             "gap": result.gap,
             "cost_simulated": float(trial.cost.mean()),
@@ -96,6 +102,7 @@ class Plan:
         }
         if not self.feasible:
             figures["tonnes_short"] = tonnes_short(problem, selected)
+        if not self.feasible and not self.is_custom:
             figures["best_coverage"] = figures["coverage_predicted"]
             figures["remedies"] = remedies(self.decision)
         return {name: None if _is_undefined(value) else value for name, value in figures.items()}

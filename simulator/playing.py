@@ -1,11 +1,8 @@
 """Plays a scenario from start to end."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
-
-import mesa
 
 from ..agents import Farmer, Manufacturer
 from ..agents.farmers import FarmerClass
@@ -18,6 +15,7 @@ from ..scenarios.spec.limits import MAX_ROWS_IN_MEMORY
 from ..scenarios.storing.folders import claim_folder
 from ..scenarios.storing.kinds import RUN
 from ..scenarios.storing.manifests import describe_classes, write_json
+from .base import free_dropped_models
 from .manifest import PLAN, describe_run, saved_checksums
 from .model import ContractFarmingModel
 from .run import Run
@@ -45,27 +43,25 @@ def simulate(
     """
     classes = {"farmer_class": farmer_class, "manufacturer_class": manufacturer_class}
 
-    @contextmanager
-    def played(store: Store | None) -> Iterator[ContractFarmingModel]:
+    def played(store: Store | None) -> ContractFarmingModel:
         model = ContractFarmingModel(scenario, **classes, progress=progress, memo=memo, store=store)
-        try:
-            while model.running:
-                progress(f"Playing season {model.season + 1} of {scenario.seasons}")
-                model.step()
-            yield model
-        finally:
-            _release(model)
+        while model.running:
+            progress(f"Playing season {model.season + 1} of {scenario.seasons}")
+            model.step()
+        return model
 
     if out is None:
         _refuse_unless_tables_fit(scenario)
-        with played(None) as model:
-            return model.results()
+        run = played(None).results()
+        free_dropped_models()
+        return run
     folder, details = Path(out), describe_run(scenario) | describe_classes(classes, (Farmer, Manufacturer))
     pictures = (FIGURE, REPLAY) if draw else ()
     with claim_folder(folder, RUN, overwrite=overwrite, reads=scenario.sources.files, names=pictures) as claim:
         with claim.writing(details=details) as stage:
-            with FolderStore(stage) as store, played(store) as model:
-                plan = model.first_plan.summary()
+            with FolderStore(stage) as store:
+                plan = played(store).first_plan.summary()
+            free_dropped_models()
             progress("Saving the run")
             save_scenario(scenario, stage)
             write_json(stage / PLAN, plan)
@@ -80,15 +76,3 @@ def _refuse_unless_tables_fit(scenario: Scenario) -> None:
     if rows > MAX_ROWS_IN_MEMORY:
         raise InputError(f"{cause} would not fit in memory: the limit is {MAX_ROWS_IN_MEMORY:,}. {stream}.")
     refuse_unless_it_fits([Need(rows * _BYTES_A_ROW, cause, stream)])
-
-
-def _release(model: ContractFarmingModel) -> None:
-    """Free the finished model now, so that a long loop of runs stays flat in memory.
-
-    Mesa 3.3 keeps every model for good, as a key to its agents' numbers. A model and its agents also refer to each
-    other, and the garbage collector, which counts objects and not bytes, would come too seldom.
-    """
-    getattr(mesa.Agent, "_ids", {}).pop(model, None)
-    model.farmers.forget_agents()
-    for name in set(vars(model)) - {"settings", "season"}:
-        del vars(model)[name]

@@ -1,9 +1,11 @@
 """Turns a name or a file into a checked ``Scenario``, or reports all that is wrong with it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+import pandas as pd
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
@@ -11,10 +13,13 @@ from ..spec.errors import InputError, suggest
 from ..spec.scenario import Scenario, Sources
 from ..spec.schema import Event, Settings
 from ..spec.section import declared_keys
+from ..spec.tables import Tables
 from ..storing.manifests import warnings_about_saved
 from .consistency import problems_between_keys, problems_with_tables, warnings_of
 from .draft import DEFAULT_SCENARIO, Draft, TableDraft
 from .linking import link_tables
+
+_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
 
 def load_scenario(
@@ -37,7 +42,7 @@ def load_scenario(
     draft.lay(overrides)
 
     if isinstance(name_or_path, Scenario) and not any(key.startswith("tables") for key in overrides):
-        tables, table_problems, warnings = name_or_path.tables, [], []
+        tables, table_problems, warnings = _own_copy(name_or_path.tables), [], []
     else:
         tables, table_problems, warnings = link_tables(draft.tables)
         draft.adopt_units()
@@ -53,6 +58,11 @@ def load_scenario(
     if problems:
         raise InputError(*problems, warnings=warnings)
     return scenario.model_copy(update={"warnings": warnings + warnings_of(scenario)})
+
+
+def _own_copy(tables: Tables) -> Tables:
+    """Tables that can be edited in place without changing these."""
+    return replace(tables, **{name: frame.copy(deep=not _COPIES_ON_WRITE) for name, frame in tables.given().items()})
 
 
 def _check_keys(draft: Draft) -> tuple[Settings | None, list[str]]:

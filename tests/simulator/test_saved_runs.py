@@ -182,7 +182,8 @@ def test_a_scenario_that_the_user_wrote_is_never_replaced(tmp_path):
 
 
 @pytest.mark.parametrize("keys", [{}, {"demand.level": 5}], ids=["played", "infeasible"])
-def test_a_finished_run_is_freed_without_waiting_for_the_garbage_collector(keys):
+def test_a_finished_run_is_freed_without_waiting_for_the_garbage_collector(keys, monkeypatch):
+    monkeypatch.setattr("contract_farming.simulator.base._GARBAGE_BYTES", 1e5)
     memos = []
 
     class Watched(Farmer):
@@ -194,6 +195,8 @@ def test_a_finished_run_is_freed_without_waiting_for_the_garbage_collector(keys)
     try:
         with suppress(InfeasibleError):
             simulate(small(keys), farmer_class=Watched)
+        if keys:  # the error held the model until now, so it goes when the next is made
+            simulate(village())
         assert memos[0]() is None
     finally:
         gc.enable()
