@@ -1,11 +1,13 @@
 """The mathematics, as pure functions on arrays."""
 
 from .selecting.bounds import lagrangean_bound
+from .selecting.conditional import ConditionalSupply
 from .selecting.information import perfect_information, value_of_perfect_information, value_of_planning
 from .selecting.problem import SelectionProblem, SelectionResult
 from .selecting.selection import select
 
 __all__ = [
+    "ConditionalSupply",
     "SelectionProblem",
     "SelectionResult",
     "lagrangean_bound",

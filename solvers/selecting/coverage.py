@@ -37,6 +37,8 @@ class Supplies(Protocol):
     @property
     def supply_factors(self) -> Any: ...
     @property
+    def conditional(self) -> Any: ...
+    @property
     def demand(self) -> Any: ...
     @property
     def demand_mean(self) -> Any: ...
@@ -67,6 +69,10 @@ class CoverageRule(ABC):
     @abstractmethod
     def probability(self, selected: np.ndarray) -> float:
         """The probability that supply covers demand."""
+
+    def traits(self, farmers: np.ndarray) -> np.ndarray:
+        """A row for each of these farmers. Those with equal rows have equal loads."""
+        return self.loads(farmers)
 
     def margin(self, shares: np.ndarray) -> float:
         return float(self.margins(self.totals(shares)))

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .conditional import ConditionalRule
 from .coverage import SampleRule
+from .envelopes import DrawRegion, Tangents
 from .flips import base_plan, candidates, round_shares, search_flips, swap_from_best
 from .integer import Budget, branch
 from .master import Relaxed, relax
@@ -50,6 +52,9 @@ def solve(search: Search) -> Search:
 def decompose(search: Search) -> None:
     """Work on the problem until the gap is proven or the work runs out, the region with the lowest bound first."""
     region, relaxed = relax_whole(search, with_plans=True)
+    rule = search.problem.rule
+    if isinstance(rule, ConditionalRule) and search.best is not None and rule.draws * search.free.sum() > 100_000:
+        return
     budget, tickets = Budget(), itertools.count()
     waiting = [(relaxed.bound, next(tickets), region, relaxed)]
     settled = math.inf  # the least bound among the regions that are done with
@@ -67,7 +72,7 @@ def decompose(search: Search) -> None:
             if lax_at is not None and visited < _MOST_REGIONS and (halves := region.split(lax_at)):
                 break
         for half in halves:
-            half.rows = list(region.rows)
+            half.rows = region.rows + half.rows
             tighter = relax(search, half, relaxed.shares)
             heapq.heappush(waiting, (max(bound, tighter.bound), next(tickets), half, tighter))
         if not halves:
@@ -96,7 +101,14 @@ def _work_on(
 
 def relax_whole(search: Search, *, with_plans: bool = False) -> tuple[Region, Relaxed]:
     """The relaxation of the whole problem, which also raises the search's bound."""
-    rule, region = search.problem.rule, whole_region(search)
+    rule, region = search.problem.rule, _whole_region(search)
+    if isinstance(rule, ConditionalRule):
+        guess = relax(search, Tangents(rule), on_stop=round_shares)
+        if not guess.coverage_price:
+            search.raise_bound(guess.bound)
+            return region, guess
+        round_shares(search, guess)
+        _polish(search, guess)
     relaxed = relax(search, region, is_whole=True, on_stop=round_shares)
     if isinstance(rule, SampleRule) and rule.failures and not rule.holds(relaxed.shares):
         if with_plans:
@@ -111,9 +123,16 @@ def relax_whole(search: Search, *, with_plans: bool = False) -> tuple[Region, Re
     return region, relaxed
 
 
+def _whole_region(search: Search) -> Region:
+    rule, problem = search.problem.rule, search.problem
+    if isinstance(rule, ConditionalRule):
+        return DrawRegion(rule, rule.totals(problem.required), rule.totals(problem.allowed))
+    return whole_region(search)
+
+
 def relax_near(search: Search, selected: np.ndarray) -> Relaxed:
     """The relaxation with the coverage constraint linearised at one plan. It gives prices, but no bound."""
-    return relax(search, whole_region(search).around(selected), selected.astype(float))
+    return relax(search, _whole_region(search).around(selected), selected.astype(float))
 
 
 def relax_likely_samples(search: Search, rule: SampleRule, shares: np.ndarray) -> Relaxed:
@@ -133,7 +152,7 @@ def relax_likely_samples(search: Search, rule: SampleRule, shares: np.ndarray) -
 
 def _solve_with_flows(search: Search) -> None:
     """State every shipment in one programme."""
-    problem, region = search.problem, whole_region(search)
+    problem, region = search.problem, _whole_region(search)
     region.rows += region.new_rows(problem.allowed)
     for round_ in branch(search, region, problem.required, np.flatnonzero(search.free), Budget(), with_flows=True):
         search.raise_bound(round_.bound)

@@ -16,12 +16,15 @@ import numpy as np
 from ..compiling import kernel
 from ..shipping.transport import equal_rows
 from ..sums import dot
-from .coverage import NormalRule, SampleRule
+from .conditional import SURE, ConditionalRule
+from .coverage import CoverageRule, NormalRule, SampleRule
 from .master import Relaxed
 from .search import Search
 
 _MOST_CANDIDATES = 1_000
 _MOST_SWAPS = 30
+_MOST_DRAWN_LOADS = 500_000  # candidates times totals, under the conditional rule
+_COUNTED, _NORMAL, _CONDITIONAL = range(3)
 
 
 def round_shares(search: Search, relaxed: Relaxed) -> None:
@@ -109,11 +112,13 @@ def search_flips(
     rule, base = search.problem.rule, base_plan(search, relaxed)
     everyone = candidates(search, relaxed, target)
     farmers = everyone[:_MOST_CANDIDATES]
-    loads, kind = rule.loads(farmers), np.arange(len(farmers))
+    kind = np.arange(len(farmers))
     if by_kind:
-        traits = loads, relaxed.penalty.slope[farmers], search.problem.expected_supply[farmers]
+        traits = rule.traits(farmers), relaxed.penalty.slope[farmers], search.problem.expected_supply[farmers]
         kind = equal_rows(np.column_stack(traits))[0]
-    farmers, loads, kind = (values[kind < most_kinds] for values in (farmers, loads, kind))
+    room = _MOST_DRAWN_LOADS // rule.width if isinstance(rule, ConditionalRule) else None
+    farmers, kind = farmers[kind < most_kinds][:room], kind[kind < most_kinds][:room]
+    loads = rule.loads(farmers)
     sign = np.where(base[farmers], -1.0, 1.0)
     costs, slack = np.abs(relaxed.reduced_cost[farmers]), -sign * relaxed.penalty.slope[farmers]
     order = np.lexsort((sign, kind))
@@ -124,15 +129,13 @@ def search_flips(
     slopes = np.column_stack([cut.slope[farmers] for cut in search.cuts])
     changes = np.ascontiguousarray(np.hstack([loads, slopes]) * sign[:, None])
     start = np.append(rule.totals(base), [cut.at(base) - relaxed.bound for cut in search.cuts])
-    z = rule.z if isinstance(rule, NormalRule) else math.nan
-    failures = rule.failures if isinstance(rule, SampleRule) else 0
     rounding = 2 * relaxed.coverage_price * rule.tolerance
     start_slack = rounding - relaxed.penalty.constant - dot(relaxed.penalty.slope, base)
     flipped = np.zeros(len(farmers), bool)
     found, least, steps = _walk(
         (costs, slack, _cheapest_rate(costs, slack), np.minimum(_cheapest_rate(costs, -slack), 1.0)),
         (kind, follows, sign),
-        (start, changes, rule.width, z, failures, rule.tolerance),
+        (start, changes, rule.width, *_form(rule), rule.tolerance),
         start_slack,
         target - relaxed.bound + rounding,
         most_steps,
@@ -145,6 +148,15 @@ def search_flips(
     return Outcome(plan if found else None, min(bound, target) if finished else -math.inf)
 
 
+def _form(rule: CoverageRule) -> tuple[int, float]:
+    """The rule as `_covers` takes it."""
+    if isinstance(rule, NormalRule):
+        return _NORMAL, rule.z
+    if isinstance(rule, ConditionalRule):
+        return _CONDITIONAL, rule.risk * rule.draws
+    return _COUNTED, float(rule.failures if isinstance(rule, SampleRule) else 0)
+
+
 def _cheapest_rate(costs: np.ndarray, gains: np.ndarray) -> np.ndarray:
     """For each position, the least cost of a unit of gain among the flips from there on."""
     rates = np.divide(costs, gains, out=np.full(len(costs), 1e100), where=gains > 1e-100)
@@ -155,7 +167,7 @@ def _cheapest_rate(costs: np.ndarray, gains: np.ndarray) -> np.ndarray:
 def _walk(
     prices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     kinds: tuple[np.ndarray, np.ndarray, np.ndarray],
-    model: tuple[np.ndarray, np.ndarray, int, float, int, float],
+    model: tuple[np.ndarray, np.ndarray, int, int, float, float],
     start_slack: float,
     budget: float,
     most_steps: int,
@@ -168,7 +180,7 @@ def _walk(
     still to come can charge for raising or lowering it.
     """
     (costs, slack, fill_rate, shed_rate), (kind, follows, sign) = prices, kinds
-    start, changes, width, z, failures, tolerance = model
+    start, changes, width, form, limit, tolerance = model
     count = len(costs)
     path, is_flipped, net_flips = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_), np.zeros(count)
     spent, spare, state = np.zeros(count + 1), np.zeros(count + 1), np.empty((count + 1, len(start)))
@@ -185,7 +197,7 @@ def _walk(
                     for column in range(len(start)):
                         state[level + 1, column] = state[level, column] + changes[path[level], column]
                 known = depth
-                if _covers(state[depth], width, z, failures, tolerance):
+                if _covers(state[depth], width, form, limit, tolerance):
                     least, highest = min(least, spent[depth] + spare[depth]), spent[depth] + spare[depth]
                     for column in range(width, len(start)):
                         highest = max(highest, state[depth, column])
@@ -217,13 +229,18 @@ def _walk(
 
 
 @kernel(inline="always")
-def _covers(totals: np.ndarray, width: int, z: float, failures: int, tolerance: float) -> bool:
-    """`CoverageRule.margins` ≥ 0 for one plan: the normal rule, or, if ``z`` is NaN, a count of failed samples."""
-    if math.isnan(z):
-        for sample in range(width):
-            failures -= totals[sample] < -tolerance
-        return failures >= 0
-    variance = max(totals[1], 0.0)
-    for factor in range(2, width):
-        variance += totals[factor] * totals[factor]
-    return totals[0] - z * math.sqrt(variance) >= -tolerance
+def _covers(totals: np.ndarray, width: int, form: int, limit: float, tolerance: float) -> bool:
+    """`CoverageRule.holds` for one plan. ``limit`` is z, or how many samples or draws may fall short."""
+    if form == _NORMAL:
+        variance = max(totals[1], 0.0)
+        for factor in range(2, width):
+            variance += totals[factor] * totals[factor]
+        return totals[0] - limit * math.sqrt(variance) >= -tolerance
+    draws = width if form == _COUNTED else width // 2
+    for draw in range(draws):
+        surplus, variance = totals[draw] + tolerance, 0.0 if form == _COUNTED else totals[draws + draw]
+        if surplus * surplus < SURE * SURE * variance:
+            limit -= math.erfc(surplus / math.sqrt(2 * variance)) / 2
+        elif surplus < 0:
+            limit -= 1
+    return limit >= 0

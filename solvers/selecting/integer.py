@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..shipping.transport import equal_rows
+from .conditional import ConditionalRule
 from .coverage import NormalRule, SampleRule
 from .highs import run_mip
 from .relaxations import Region, touching_row
@@ -76,6 +77,8 @@ def branch(
                 barred.append(plan)  # it is infeasible, or no cheaper than the best
             if isinstance(problem.rule, NormalRule) and not problem.rule.holds(plan):
                 rows += region.new_rows(plan) + ([touching_row(problem.rule, plan)] if problem.rule.z >= 0 else [])
+            elif isinstance(problem.rule, ConditionalRule) and not problem.rule.holds(plan):
+                rows += region.new_rows(plan)
             cuts |= _highest_cuts(search, plan, 5)
         if len(farmers) > _FEW_FARMERS and run.nodes >= _LONG_SOLVE_NODES:
             budget.stalls -= bound - known < _LEAST_PROGRESS * (search.cutoff - known)

@@ -15,6 +15,7 @@ import numpy as np
 import pulp
 
 from ...scenarios.spec.errors import InputError, suggest
+from .conditional import ConditionalRule
 from .coverage import NormalRule, SampleRule
 from .highs import MipRun, run_mip
 from .problem import SelectionProblem
@@ -35,12 +36,14 @@ def state_milp(problem: SelectionProblem) -> pulp.LpProblem:
     ``select_i`` is Y for the farmer at position i, ``ship_k_i_j`` his flow to plant j in sample k, and ``buy_k_j``
     the emergency purchase. Check a solution with `SelectionProblem.is_covered`, as the grids only approximate (6).
     """
+    _refuse_if_conditional(problem)
     _refuse_if_larger(problem, MOST_FLOWS, "")
     return _Statement(problem, problem.emergency_cost, []).milp
 
 
 def check_milp(problem: SelectionProblem, solver: str | None, time_limit: float | None) -> None:
     """Refuse what `solve_milp` could not do."""
+    _refuse_if_conditional(problem)
     _refuse_if_larger(problem, MOST_FLOWS, "")
     if time_limit is None:
         _refuse_if_larger(problem, MOST_FLOWS_WITHOUT_TIME_LIMIT, " without a time limit")
@@ -64,6 +67,14 @@ def solve_milp(search: Search, solver: str | None) -> None:
         if search.is_proven or not (run.finished and plans):
             return
         tried.append(plans[-1])
+
+
+def _refuse_if_conditional(problem: SelectionProblem) -> None:
+    if isinstance(problem.rule, ConditionalRule):
+        raise InputError(
+            "method: 'milp' is the paper's programme, which cannot state the coverage rule 'conditional'. "
+            "Use the method 'auto', or the coverage rule 'normal' or 'samples'."
+        )
 
 
 def _refuse_if_larger(problem: SelectionProblem, most: int, when: str) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...scenarios.spec.errors import InputError, suggest
 from ..shipping.transport import Network, as_samples
+from .conditional import ConditionalRule, ConditionalSupply
 from .coverage import CoverageRule, NormalRule, NoRule, SampleRule
 
 if TYPE_CHECKING:
@@ -34,9 +35,20 @@ _AXES = {
     "keep": ("farmers",),
     "exclude": ("farmers",),
 }
+_CONDITIONAL_AXES = {
+    "group": ("farmers",),
+    "scale": ("farmers",),
+    "mean": ("draws", "groups"),
+    "variance": ("draws", "groups"),
+}
 _REQUIRED = ("payment", "demand", "supply", "freight", "emergency_cost", "salvage_price")
-_MOMENTS = ("supply_mean", "supply_variance", "demand_mean", "demand_sd")
-_RULES = {"normal": NormalRule, "samples": SampleRule}
+_LARGE = ("supply", "conditional.mean", "conditional.variance")  # float32 is kept as it is
+_RULES = {"normal": NormalRule, "samples": SampleRule, "conditional": ConditionalRule}
+_READ_BY_RULE = {
+    "normal": ("supply_mean", "supply_variance", "demand_mean", "demand_sd"),
+    "samples": (),
+    "conditional": ("conditional", "demand_mean", "demand_sd"),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -46,7 +58,8 @@ class SelectionProblem:
     Under the "normal" rule, total supply less total demand is taken as normal with the given moments, (4), and must
     be positive with probability ``coverage``. ``supply_factors`` F adds the covariances of (47): F[i]·F[j] between
     two farmers, while ``supply_variance`` stays each farmer's whole variance. Under the "samples" rule, total supply
-    must reach total demand in at least that share of the samples, and the moments are not needed.
+    must reach total demand in at least that share of the samples, and the moments are not needed. Under the
+    "conditional" rule, the surplus is normal within each draw of ``conditional``, and the draws' chances are averaged.
 
     Arrays are held, not copied: do not change them afterwards. Use `dataclasses.replace` for a variant.
     """
@@ -66,19 +79,23 @@ class SelectionProblem:
     salvage_price: float = 0.0  # earned by each tonne that is not shipped, (44)
     keep: Array = None  # (farmers,) true for those who must be selected
     exclude: Array = None  # (farmers,) true for those who must not be
+    conditional: ConditionalSupply | None = None
 
     def __post_init__(self) -> None:
         if self.coverage_rule not in _RULES:
             found = str(self.coverage_rule)
             raise InputError(f"coverage_rule: there is no rule '{found}'. {suggest(found, _RULES)}")
-        needs_moments = self.coverage is not None and self.coverage_rule == "normal"
+        needs_moments = self.coverage is not None and self.coverage_rule != "samples"
         sizes: dict[str, int] = {}
         for name in _AXES:
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, _checked(name, getattr(self, name), sizes))
+                object.__setattr__(self, name, _checked(name, getattr(self, name), _AXES[name], sizes))
             elif name in _REQUIRED:
                 raise InputError(f"{name}: is missing.")
-            elif needs_moments and name in _MOMENTS:
+        if self.conditional is not None:
+            object.__setattr__(self, "conditional", _checked_conditional(self.conditional, sizes))
+        for name in _READ_BY_RULE[self.coverage_rule] if needs_moments else ():
+            if getattr(self, name) is None:
                 raise InputError(f'{name}: is missing. Give it, or use coverage=None or coverage_rule="samples".')
         if not sizes["samples"] or not sizes["plants"]:
             raise InputError(f"demand: has shape {self.demand.shape}, but needs at least one sample and one plant.")
@@ -159,7 +176,7 @@ class SelectionProblem:
 
     def coverage_of(self, selected: ArrayLike) -> float:
         """The probability that these farmers cover demand: by the problem's rule, or on the samples without moments."""
-        has_moments = all(getattr(self, name) is not None for name in _MOMENTS)
+        has_moments = all(getattr(self, name) is not None for name in _READ_BY_RULE[self.coverage_rule])
         rule = self.rule if self.coverage else _RULES[self.coverage_rule if has_moments else "samples"](self)
         return rule.probability(self.as_mask(selected))
 
@@ -210,15 +227,31 @@ def stop_if_interrupted(result: SelectionResult) -> SelectionResult:
     return result
 
 
-def _checked(name: str, value: Any, sizes: dict[str, int]) -> Any:
+def _checked_conditional(supply: ConditionalSupply, sizes: dict[str, int]) -> ConditionalSupply:
+    if not isinstance(supply, ConditionalSupply):
+        raise InputError(f"conditional: is a {type(supply).__name__}, but must be a ConditionalSupply.")
+    group, *rest = (
+        _checked(f"conditional.{name}", getattr(supply, name), axes, sizes) for name, axes in _CONDITIONAL_AXES.items()
+    )
+    if not sizes["draws"]:
+        raise InputError("conditional.mean: has no rows, but needs at least one draw.")
+    wrong = np.flatnonzero((group % 1 != 0) | (group >= sizes["groups"]))
+    if len(wrong):
+        raise InputError(
+            f"conditional.group[{wrong[0]}]: is {group[wrong[0]]:g}, but must be a column of conditional.mean, "
+            f"from 0 to {sizes['groups'] - 1}."
+        )
+    return ConditionalSupply(group.astype(np.intp), *rest)
+
+
+def _checked(name: str, value: Any, axes: tuple[str, ...], sizes: dict[str, int]) -> Any:
     """A field as an array or a float. ``sizes`` remembers the length of each axis from the first field that has it."""
     if name in ("keep", "exclude"):
         return _checked_mask(name, value, sizes["farmers"])
-    axes = _AXES[name]
     try:
-        array = np.asarray(value, None if name == "supply" else float)
+        array = np.asarray(value, None if name in _LARGE else float)
         if array.ndim == len(axes) > 0:
-            array = as_samples(array) if name == "supply" else np.require(array, float, ("C", "W"))
+            array = as_samples(array) if name in _LARGE else np.require(array, float, ("C", "W"))
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: must hold only numbers, in rows of equal length ({error}).") from None
     if array.ndim != len(axes) or array.shape != tuple(map(sizes.setdefault, axes, array.shape)):

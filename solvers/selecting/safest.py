@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from ..sums import dot, row_sums
+from .conditional import ConditionalRule
 from .coverage import NormalRule
 from .problem import SelectionProblem
 
@@ -17,6 +18,8 @@ def safest_plan(problem: SelectionProblem) -> tuple[np.ndarray, bool]:
     rule, plan = problem.rule, problem.allowed.copy()
     if rule.holds(plan):
         return plan, False
+    if isinstance(rule, ConditionalRule):
+        return _follow_slope(problem, rule, plan), rule.is_out_of_reach(problem.required, problem.allowed)
     if not isinstance(rule, NormalRule):
         return plan, True  # on the samples, more farmers never hurt
     plan = _climb(problem, rule, plan)
@@ -39,6 +42,22 @@ def best_coverage(problem: SelectionProblem, plan: np.ndarray) -> np.ndarray:
         better = _climb(problem, rule, _best_against(problem, rule, plan)[0] if rule.z > 0 else plan)
         better = max(better, _climb(problem, rule, plan), key=rule.score)
         if rule.score(better) <= rule.z:
+            break
+        plan = better
+    return plan
+
+
+def _follow_slope(problem: SelectionProblem, rule: ConditionalRule, plan: np.ndarray) -> np.ndarray:
+    """Flip the farmers that the margin's slope points to, or the keenest of them, for as long as coverage rises."""
+    for _ in range(_MOST_STEPS):
+        gains = np.where(plan, -1.0, 1.0) * rule.slope(plan) * (problem.allowed & ~problem.required)
+        helpful = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
+        reached, better = rule.probability(plan), plan
+        while len(helpful) and rule.probability(better) <= reached:
+            better = plan.copy()
+            better[helpful] ^= True
+            helpful = helpful[: len(helpful) // 2]
+        if rule.probability(better) <= reached:
             break
         plan = better
     return plan

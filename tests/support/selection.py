@@ -1,5 +1,6 @@
 """Selection problems for tests and benchmarks, and answers to them that share no code with the solvers."""
 
+import dataclasses
 import functools
 import itertools
 import math
@@ -7,9 +8,9 @@ import math
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
-from contract_farming.solvers import SelectionProblem
+from contract_farming.solvers import ConditionalSupply, SelectionProblem
 
 
 def transport_lp(freight, supply, demand, emergency_cost, salvage_price=0.0):
@@ -32,11 +33,21 @@ def meets_constraint(problem, selected):
     if problem.coverage_rule == "samples":
         covered = problem.supply[:, selected].sum(axis=1, dtype=float) >= problem.demand.sum(axis=1) - 1e-9
         return covered.sum() >= math.ceil(round(problem.coverage * problem.samples, 6))
+    if problem.coverage_rule == "conditional":
+        return conditional_coverage(problem, selected) >= problem.coverage - 1e-10
     factors = np.zeros((problem.farmers, 1)) if problem.supply_factors is None else problem.supply_factors
     covariance = factors[selected] @ factors[selected].T
     np.fill_diagonal(covariance, problem.supply_variance[selected])
     sd = math.sqrt(problem.demand_sd**2 + max(covariance.sum(), 0))
     return problem.supply_mean[selected].sum() - problem.demand_mean >= ndtri(problem.coverage) * sd - 1e-9
+
+
+def conditional_coverage(problem, selected):
+    given = problem.conditional
+    group, scale = given.group[selected], given.scale[selected]
+    surplus = given.mean[:, group] @ scale - problem.demand_mean
+    sd = np.sqrt(given.variance[:, group] @ scale**2 + problem.demand_sd**2)
+    return np.where(sd > 0, ndtr(surplus / np.where(sd > 0, sd, 1)), surplus >= 0).mean()
 
 
 def every_plan(problem):
@@ -54,7 +65,7 @@ def optimum(problem):
 VARIANTS = (
     "plain", "no coverage", "variance dominates", "only everyone", "salvage", "factors", "keep and exclude",
     "samples rule", "low coverage", "low coverage, factors", "twins", "negative payments", "dear emergency",
-    "no emergency", "everything",
+    "no emergency", "everything", "conditional", "conditional, certain", "conditional, erratic",
 )  # fmt: skip
 
 
@@ -103,6 +114,14 @@ def small_problem(seed, variant="plain", farmers=8):
     if variant in ("dear emergency", "no emergency"):
         emergency_cost[:] = 1e9 if variant == "dear emergency" else np.inf
         fields["coverage"], demand_mean = rng.choice([None, 0.6]), 1.2 * demand_mean
+    if variant.startswith("conditional"):
+        draws, group = rng.choice([1, 5, 20, 200]), rng.integers(0, 5, farmers)
+        shocks = rng.lognormal(0, 0.2, (draws, 5)) * np.where(rng.random((draws, 5)) < 0.05, 0.4, 1)
+        cv = {"conditional": [0.1, 0.3], "conditional, certain": [0.0], "conditional, erratic": [0.05, 1.2]}[variant]
+        given = ConditionalSupply(group, mean, shocks, (shocks * rng.choice(cv, 5)) ** 2)
+        demand_mean, emergency_cost = 0.7 * demand_mean, emergency_cost / 2
+        fields |= {"coverage_rule": "conditional", "conditional": given, "coverage": rng.choice([0.3, 0.8, 0.95])}
+        fields["demand_sd"] *= variant == "conditional"
     return SelectionProblem(
         payment=payment,
         supply=np.maximum(rng.normal(mean, sd, (samples, farmers)), 0),
@@ -167,6 +186,33 @@ def regional_problem(farmers, samples=100, plants=3, *, own_freight=False, corre
         "coverage": 0.95,
     }
     return SelectionProblem(**fields | changes)
+
+
+def shocked_problem(farmers, draws=2048, *, demand_cv=0.09, kinds=3, level=0.45, seed=0, samples=200, **changes):
+    """`regional_problem` with shared shocks, regional disasters, capped deliveries and regional side-selling."""
+    problem = regional_problem(farmers, 1, seed=seed)
+    rng, count = np.random.default_rng([seed, 1]), draws + samples
+    district = np.random.default_rng(seed).integers(0, 19, farmers)
+    regional = rng.lognormal(0, 0.12, (count, 6)) * np.where(rng.random((count, 6)) < 0.05, 0.4, 1)
+    shock = rng.lognormal(0, 0.1, (count, 1)) * regional[:, np.arange(19) % 6] * rng.lognormal(0, 0.15, (count, 19))
+    kept = np.where(rng.random((count, 6)) < 0.1, rng.uniform(0.5, 0.7, (count, 6)), 1)[:, np.arange(19) % 6]
+    cap = np.linspace(1.1, 1.5, kinds)
+    mean = (kept[..., None] * (shock[..., None] ** -4 + cap**-4) ** -0.25).reshape(count, -1).astype(np.float32)
+    group, scale = district * kinds + rng.integers(0, kinds, farmers), problem.supply_mean
+    expected = mean.mean(axis=0)[group] * scale
+    plant_demand = level * expected.sum() * problem.demand[0] / problem.demand.sum()
+    fields = {
+        "payment": problem.payment / scale * expected * rng.uniform(0.97, 1.03, 19 * kinds)[group],
+        "supply": mean[draws:, group] * scale * rng.lognormal(-0.03, 0.25, (samples, farmers)),
+        "demand": np.maximum(plant_demand * rng.normal(1, 1.7 * demand_cv, (samples, 3)), 0),
+        "emergency_cost": np.repeat(rng.lognormal(math.log(400), 0.2, (samples, 1)), 3, axis=1),
+        "supply_mean": expected,
+        "demand_mean": plant_demand.sum(),
+        "demand_sd": demand_cv * plant_demand.sum(),
+        "coverage_rule": "conditional",
+        "conditional": ConditionalSupply(group, scale, mean[:draws], (0.25 * mean[:draws]) ** 2),
+    }
+    return dataclasses.replace(problem, **fields | changes)
 
 
 def warehouse_problem(sites, customers, seed=0, capacity_ratio=3.0, emergency_cost=1e9):
