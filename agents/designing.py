@@ -1,6 +1,6 @@
 """The manufacturer designs her menus (section 5), from the public view and her first beliefs alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,12 @@ from ..scenarios.world.farmer_types import prior
 from ..scenarios.world.geography import size_classes
 from ..scenarios.world.menus import Menus, posted_menus
 from ..solvers.farm.farms import Contracts
-from ..solvers.farm.prospects import assess
 from ..solvers.menus.faults import Audit, Obstacle, audit, obstacle
 from ..solvers.menus.problem import Design, Grid, MenuProblem
 from ..solvers.menus.search import design_menus, is_feasible
+from ..solvers.selecting.problem import stop_if_interrupted
 from .menu_groups import MenuGroups
-from .planning import Knowledge, Progress, anticipate, quiet
+from .planning import Knowledge, Progress, anticipate, decide, quiet
 from .responses import Responses
 from .view import PublicView
 
@@ -68,11 +68,12 @@ def design(view: PublicView, progress: Progress = quiet) -> DesignedMenus:
     keys, groups = view.scenario.design, MenuGroups.of(view)
     is_open = keys.min_profit_share is None and not keys.min_profit_per_ha
     share = float(_SHARES[0]) if is_open else keys.min_profit_share
-    problem = state_design(view, groups, share)
+    reserve_t = _reserve_for_shared_risk(view, progress)
+    problem = state_design(view, groups, share, reserve_t)
     found = design_menus(problem, progress)
     if is_open and not found.feasible:
-        share = _highest_feasible_share(view, groups, progress)
-        problem = state_design(view, groups, share)
+        share = _highest_feasible_share(view, groups, reserve_t, progress)
+        problem = state_design(view, groups, share, reserve_t)
         found = design_menus(problem, progress)
     if not found.feasible:
         raise _refusal(view, obstacle(problem, found), found)
@@ -98,7 +99,9 @@ def check_designable(view: PublicView) -> None:
         )
 
 
-def state_design(view: PublicView, groups: MenuGroups, min_profit_share: float | None) -> MenuProblem:
+def state_design(
+    view: PublicView, groups: MenuGroups, min_profit_share: float | None, reserve_t: float = 0.0
+) -> MenuProblem:
     """The problem (22)-(28) under the weather that she assumes. Without a coverage key she must cover mean demand."""
     scenario, population, knowledge = view.scenario, view.population, Knowledge.at_first(view)
     kinds, keys, types = population.kinds, scenario.design, len(scenario.types.offsets)
@@ -108,8 +111,8 @@ def state_design(view: PublicView, groups: MenuGroups, min_profit_share: float |
 
     def tabulate(quantity: np.ndarray) -> Grid:
         price = groups.price(quantity)
-        seen = view.memo.call(assess, today.farms, Contracts(price[menu], quantity[menu]), today.chances)
-        return Grid(quantity, price, seen.profit, seen.supply, seen.supply**2 + seen.supply_sd**2)
+        seen = today.expectations.prospects(Contracts(price[menu], quantity[menu]))
+        return Grid(quantity, price, seen.profit, seen.supply, seen.supply**2 + seen.supply_sd**2, seen.outlay)
 
     posted = today.contracts.quantity[np.unique(menu, return_index=True)[1], 1:]
     demand_mean, demand_sd = view.markets(knowledge.outlook).demand_moments()
@@ -126,10 +129,21 @@ def state_design(view: PublicView, groups: MenuGroups, min_profit_share: float |
         fixed_cost=knowledge.cost_of_selecting,
         keep=knowledge.keep,
         exclude=knowledge.exclude,
-        demand_mean=demand_mean,
+        demand_mean=demand_mean + reserve_t,
         demand_sd=demand_sd,
         coverage=scenario.manufacturer.coverage or 0.5,
     )
+
+
+def _reserve_for_shared_risk(view: PublicView, progress: Progress) -> float:
+    """Design takes farms as independent, (23). So add to demand the tonnes by which that flatters today's plan."""
+    keys = view.scenario.manufacturer
+    if keys.coverage is None or keys.coverage_rule != "conditional":
+        return 0.0
+    today = decide(view, posted_menus(view.scenario), Knowledge.at_first(view), progress)
+    selected = stop_if_interrupted(today.result).selected
+    independent = replace(today.problem, coverage_rule="normal", conditional=None)
+    return max(independent.rule.margin(selected) - today.problem.rule.margin(selected), 0.0)
 
 
 def _min_profit(view: PublicView, today: Responses, share: float | None) -> np.ndarray:
@@ -143,13 +157,13 @@ def _min_profit(view: PublicView, today: Responses, share: float | None) -> np.n
     return np.max([np.broadcast_to(floor, profit.shape) for floor in floors], axis=0)
 
 
-def _highest_feasible_share(view: PublicView, groups: MenuGroups, progress: Progress) -> float:
+def _highest_feasible_share(view: PublicView, groups: MenuGroups, reserve_t: float, progress: Progress) -> float:
     """Of ``_SHARES``, whose first is known to fail; the last if all do."""
     failed, passed = 0, len(_SHARES) - 1
     while passed - failed > 1:
         middle = (failed + passed) // 2
         progress(f"Designing menus: can each type keep {_SHARES[middle]:.0%} of his profit?")
-        passes = is_feasible(state_design(view, groups, float(_SHARES[middle])))
+        passes = is_feasible(state_design(view, groups, float(_SHARES[middle]), reserve_t))
         failed, passed = (failed, middle) if passes else (middle, passed)
     return float(_SHARES[passed])
 

@@ -8,8 +8,7 @@ import mesa
 import numpy as np
 
 from ..solvers.farm.choice import choose
-from ..solvers.farm.farms import Conditions, Contracts, irrigate
-from ..solvers.farm.side_selling import tonnes_to_divert
+from ..solvers.farm.side_selling import is_tempted
 
 if TYPE_CHECKING:
     from .farmers import Farmers
@@ -47,9 +46,12 @@ class Temptation:
 
     due_t: float
     contract_price: float
+    """What a tonne brought to the gate would really earn this season, with any rejects and bonus."""
     spot_price: float
     contract_worth: float
     """The expected profit that a season under contract adds."""
+    debt_escaped: float = 0.0
+    """What she could no longer deduct for his credit, if he diverted ``side_selling.share``."""
 
 
 class _Reading(Generic[Value]):
@@ -84,19 +86,14 @@ class Farmer(mesa.Agent):
 
     def irrigate(self, field: Field) -> float:
         """The m³ to pump, from 0 to ``field.well_m3``: the amount that maximises this season's profit, (15)."""
-        farmers, rows = self._farmers, slice(self._row, self._row + 1)
-        contract = Contracts(farmers.choices.price[rows], farmers.choices.quantity_t_ha[rows])
-        conditions = Conditions(*(values[rows] for values in farmers.conditions))
-        kind = farmers.view.population.kind[rows]
-        per_ha = irrigate(farmers.responses.farms, kind, farmers.types[rows], contract, conditions)
-        return float(per_ha[0] * self.area_ha)
+        return float(self._farmers.fields.of(slice(self._row, self._row + 1)).best_irrigation_m3()[0])
 
     def side_sell(self, temptation: Temptation) -> float:
         """The tonnes to divert, from 0 to ``temptation.due_t``. Asked only when ``side_selling.enabled`` is on."""
-        keys = self._farmers.view.scenario.side_selling
-        premium = np.array(temptation.spot_price - temptation.contract_price)
-        due_t, worth = np.array(temptation.due_t), np.array(temptation.contract_worth)
-        return float(tonnes_to_divert(due_t, premium, worth, keys.share, keys.detection, keys.ban_seasons))
+        rules, price = self._farmers.view.enforcement, temptation.contract_price
+        diverted_t = rules.share * temptation.due_t
+        gain = (temptation.spot_price - price) * diverted_t + temptation.debt_escaped
+        return diverted_t if is_tempted(rules, gain, temptation.contract_worth, price * temptation.due_t) else 0.0
 
     def step(self) -> None:
         """Called once a season while he farms, after the accounts are settled. The standard farmer does nothing."""

@@ -16,9 +16,11 @@ from ..scenarios.world.menus import Menus
 from ..scenarios.world.outlook import Outlook, outlook
 from ..scenarios.world.weather import true_weather
 from ..solvers.farm.choice import Objection
-from ..solvers.farm.farms import Conditions, Contracts, grow, irrigate
-from ..solvers.farm.side_selling import tonnes_to_divert
+from ..solvers.farm.farms import Contracts
+from ..solvers.farm.settlement import Settlement
+from ..solvers.farm.side_selling import is_tempted
 from .farmer import Farmer, Field, Option, Temptation
+from .harvesting import Fields
 from .neighbours import neighbour_graph
 from .records import Choices, Harvest, Offers, Sales, Season
 from .responses import Responses, best_responses
@@ -38,7 +40,7 @@ class Farmers:
     """
 
     responses: Responses
-    conditions: Conditions
+    fields: Fields
 
     def __init__(self, model: mesa.Model, view: PublicView, types: np.ndarray, farmer_class: FarmerClass) -> None:
         scenario, population = view.scenario, view.population
@@ -106,43 +108,62 @@ class Farmers:
                 raise InputError(f"{self._agents[row]!r} chose {option!r}. Return one of the menu's options, or None.")
             number[row] = 0 if option is None else option.number
         quantity_t_ha = responses.contracts.quantity[population.kind, number]
-        worth_per_ha = responses.prospects.profit - responses.prospects.profit[..., :1]
         self.choices = Choices(
             number=number,
             price=responses.contracts.price[population.kind, number],
             quantity_t_ha=quantity_t_ha,
             quantity_t=quantity_t_ha * population.area_ha,
-            worth=worth_per_ha[population.kind, self.types, number] * population.area_ha,
+            worth=responses.worth[population.kind, self.types, number] * population.area_ha,
         )
         return self.choices
 
     def grow(self, choices: Choices, season: Season) -> Harvest:
         """Each farmer irrigates and harvests."""
-        farms, kind, area_ha = self.responses.farms, self.view.population.kind, self.view.population.area_ha
-        self.conditions = conditions = season.conditions
-        well_m3 = (farms.well_fixed[kind] + farms.well_share[kind] * conditions.rain) * conditions.well_factor * area_ha
-        cost_per_m3 = np.where(conditions.power_failed, farms.diesel_cost[kind], farms.electric_cost[kind])
-        contracts = Contracts(choices.price, choices.quantity_t_ha)
-        irrigation_m3 = irrigate(farms, kind, self.types, contracts, conditions) * area_ha * self.farming
+        expectations, population, conditions = self.responses.expectations, self.view.population, season.conditions
+        farms, contracts = expectations.farms, Contracts(choices.price, choices.quantity_t_ha)
+        farmers = population.kind, self.types, population.area_ha
+        self.fields = fields = Fields(farms, expectations.dealing, *farmers, contracts, conditions, season.shared)
+        well_m3, cost_per_m3 = fields.well_m3, fields.cost_per_m3
+        irrigation_m3 = fields.best_irrigation_m3() * self.farming
         for row in self._own_minded("irrigate", self.farming):
             field = Field(float(conditions.rain[row]) / M3_PER_HA_PER_MM, float(well_m3[row]), float(cost_per_m3[row]))
             irrigation_m3[row] = self._within(row, self._agents[row].irrigate(field), field.well_m3, "m³ to pump")
-        yield_t = grow(farms, kind, self.types, conditions, irrigation_m3 / area_ha) * area_ha * self.farming
-        costs = cost_per_m3 * irrigation_m3, farms.production_cost[kind] * yield_t
+        yield_t = fields.harvest_t(irrigation_m3) * self.farming
+        costs = cost_per_m3 * irrigation_m3, farms.production_cost[population.kind] * yield_t
         return Harvest(self.farming, well_m3, irrigation_m3, yield_t, *costs)
 
     def sell(self, harvest: Harvest, choices: Choices, season: Season) -> Sales:
         """Contracted tonnes are delivered and paid for, and the rest goes to the spot market."""
-        spot_price = season.spot_price[self.view.population.region]
-        due_t = np.minimum(harvest.yield_t, choices.quantity_t)
-        diverted_t = self._divert(due_t, choices, spot_price)
-        delivered_t = due_t - diverted_t
-        spot_sold_t = harvest.yield_t - delivered_t
-        payment, spot_revenue = choices.price * delivered_t, spot_price * spot_sold_t
+        fields, signed = self.fields, choices.number > 0
+        due_t, spot_price = fields.due_t(harvest.yield_t), fields.spot_price
+        honest = fields.settle(harvest.yield_t, due_t)
+        diverted_t = self._divert(harvest.yield_t, due_t, honest)
+        settled = fields.settle(harvest.yield_t, due_t - diverted_t) if diverted_t.any() else honest
         caught = (diverted_t > 0) & season.inspected
-        fine = caught * diverted_t * np.maximum(spot_price - choices.price, 0.0)
-        profit = payment + spot_revenue - harvest.production_cost - harvest.irrigation_cost - fine
-        return Sales(delivered_t, diverted_t, spot_sold_t, spot_price, payment, spot_revenue, caught, fine, profit)
+        fine = caught * np.maximum(settled.income - honest.income, 0.0)
+        profit = settled.income - harvest.production_cost - harvest.irrigation_cost - fine
+        without_contract = profit.copy()
+        without_contract[signed] = fields.of(signed).profit_without_contract()
+        return Sales(
+            delivered_t=settled.delivered,
+            diverted_t=diverted_t,
+            rejected_t=settled.rejected,
+            spot_sold_t=harvest.yield_t - settled.delivered,
+            spot_price=spot_price,
+            payment=settled.payment,
+            bonus=settled.bonus,
+            spot_revenue=spot_price * settled.market_tonnes,
+            credit_advance=settled.advance,
+            credit_repaid=settled.credit_repaid,
+            credit_lost=settled.credit_lost,
+            insurance_premium=settled.his_premium,
+            insurance_subsidy=settled.her_premium,
+            insurance_payout=settled.payout,
+            caught=caught,
+            fine=fine,
+            profit=profit,
+            profit_without_contract=without_contract,
+        )
 
     def settle(self, harvest: Harvest, sales: Sales) -> None:
         """Each farmer lives on his profit and savings, and leaves if they run out."""
@@ -184,16 +205,19 @@ class Farmers:
             self.responses = best_responses(self.view, offers.menus, expected, self._weather)
             self._studied = offers.menus, expected
 
-    def _divert(self, due_t: np.ndarray, choices: Choices, spot_price: np.ndarray) -> np.ndarray:
-        keys = self.view.scenario.side_selling
-        if not keys.enabled:
+    def _divert(self, harvest_t: np.ndarray, due_t: np.ndarray, honest: Settlement) -> np.ndarray:
+        if not self.view.scenario.side_selling.enabled:
             return np.zeros_like(due_t)
-        premium = spot_price - choices.price
-        diverted_t = tonnes_to_divert(due_t, premium, choices.worth, keys.share, keys.detection, keys.ban_seasons)
-        for row in self._own_minded("side_sell", choices.number > 0):
-            temptation = Temptation(
-                *(float(values[row]) for values in (due_t, choices.price, spot_price, choices.worth))
-            )
+        fields, rules, worth = self.fields, self.view.enforcement, self.choices.worth
+        broken, tonne = fields.settle(harvest_t, due_t - rules.share * due_t), fields.settle(1.0, 1.0)
+        diverted_t = rules.share * due_t * is_tempted(rules, broken.income - honest.income, worth, honest.payment)
+        paid_per_t, escaped = (
+            tonne.payment + fields.spot_price * tonne.market_tonnes,
+            broken.credit_lost - honest.credit_lost,
+        )
+        known = due_t, paid_per_t, fields.spot_price, worth, escaped
+        for row in self._own_minded("side_sell", self.choices.number > 0):
+            temptation = Temptation(*(float(values[row]) for values in known))
             diverted_t[row] = self._within(row, self._agents[row].side_sell(temptation), due_t[row], "tonnes to divert")
         return diverted_t
 

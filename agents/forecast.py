@@ -7,10 +7,13 @@ import numpy as np
 from ..scenarios.world.farmer_types import draw_scores, score_cuts
 from ..scenarios.world.geography import district_regions
 from ..scenarios.world.streams import Streams
-from ..scenarios.world.weather import Weather
 from ..solvers.farm.covariance import Dependence, supply_factors
-from ..solvers.farm.farms import Conditions, Contracts, Farms, sample_supply
+from ..solvers.farm.dealing import Dealing, Deals
+from ..solvers.farm.farms import Farms
+from ..solvers.farm.seasons import sample_supply
+from ..solvers.farm.side_selling import Enforcement
 from ..solvers.threads import in_parallel
+from .law import Law
 from .memory import MOST_DOUBLE_CELLS
 from .responses import Responses
 from .view import PublicView
@@ -57,9 +60,8 @@ class Forecast:
         return np.maximum(self.expected(square, power=2) - self.mean(prospect) ** 2, 0.0)
 
     def payment(self) -> np.ndarray:
-        """The expected payment to each farmer, v in (1)."""
-        responses = self.responses
-        return self.expected(responses.chosen.price * responses.when_chosen(responses.prospects.supply))
+        """What each farmer is expected to cost her, v in (1): with credit lost and her premiums, less fines."""
+        return self.mean("outlay")
 
     def choice_shares(self, selected: np.ndarray) -> np.ndarray:
         """The expected shares of these farmers who decline, take contract 1, take contract 2 and so on."""
@@ -68,34 +70,33 @@ class Forecast:
         return counts / max(len(choice), 1)
 
     def factors(self) -> np.ndarray | None:
-        """The common factors of supply in (47), or None if supplies are independent."""
-        view, responses = self.view, self.responses
-        weather, population = responses.weather, view.population
+        """The common factors of supply in (47), from rain and types; None if supplies are independent."""
+        view, responses, expectations = self.view, self.responses, self.responses.expectations
+        weather, population = expectations.law.weather, view.population
         years = 0 if weather.history is None else len(weather.years)
         dependence = Dependence(weather.loadings, years, district_regions(view.scenario), self.type_correlation)
         if dependence.is_independent:
             return None
         farmers = (population.kind, population.area_ha, self.beliefs, self.variance("supply"))
         return view.memo.call(
-            supply_factors, responses.farms, responses.chosen, responses.chances, dependence, *farmers
+            supply_factors, expectations.farms, responses.chosen, expectations.chances, dependence, *farmers
         )
 
     def sample(self, streams: Streams, samples: int, *, with_payment: bool = False) -> FarmSamples:
         """Draw seasons of weather and types, and let every farmer respond to them."""
         return self.sampler().sample(streams, samples, with_payment=with_payment)
 
-    def sampler(self) -> "Sampler":
-        """The same, for a caller who draws many batches."""
-        population, responses = self.view.population, self.responses
+    def sampler(self, enforcement: Enforcement | None = None) -> "Sampler":
+        """The same, for a caller who draws many batches. ``enforcement`` replaces the side-selling that she expects."""
+        population, expectations = self.view.population, self.responses.expectations
+        dealing = expectations.dealing
         laws = _Laws(
-            responses.weather,
-            responses.farms,
-            responses.chosen,
+            expectations.law,
+            expectations.farms,
+            dealing._replace(enforcement=enforcement or dealing.enforcement),
+            self.responses.deals,
             population.kind,
-            population.district,
             population.region,
-            len(self.view.scenario.tables.regions),
-            population.area_ha,
             score_cuts(self.beliefs),
             self.type_correlation,
         )
@@ -106,14 +107,12 @@ class Forecast:
 class _Laws:
     """All that a sample of supply depends on, so that policies which agree on it share their samples."""
 
-    weather: Weather
+    season: Law
     farms: Farms
-    chosen: Contracts
+    dealing: Dealing
+    chosen: Deals
     kind: np.ndarray
-    district: np.ndarray
     region: np.ndarray
-    regions: int
-    area_ha: np.ndarray
     type_cuts: np.ndarray
     type_correlation: float
 
@@ -137,18 +136,16 @@ def sample_farms(laws: _Laws, streams: Streams, samples: int, with_payment: bool
     shape = (samples, len(laws.kind))
     supply = np.empty(shape, dtype=np.float32 if samples * shape[1] > MOST_DOUBLE_CELLS else float)
     payment, wetness = np.empty_like(supply) if with_payment else None, np.empty(samples)
-    step = max(_BLOCK_CELLS // shape[1], 1)
+    season, step = laws.season, max(_BLOCK_CELLS // shape[1], 1)
 
     def fill(first_block: int, last_block: int) -> None:
         for block in range(first_block, last_block):
             rows, own = slice(block * step, (block + 1) * step), replace(streams, block=block)
-            sky = laws.weather.draw(own, laws.district, laws.area_ha, len(wetness[rows]))
-            scores = draw_scores(own, laws.region, laws.regions, laws.type_correlation, len(sky.rain))
-            conditions = Conditions(sky.rain, sky.well_factor, sky.power_failed, sky.spell)
-            supply[rows], paid = sample_supply(
-                laws.farms, laws.kind, laws.area_ha, laws.chosen, laws.type_cuts, scores, conditions
-            )
-            wetness[rows] = sky.wetness
+            drawn = season.draw(own, len(wetness[rows]))
+            scores = draw_scores(own, laws.region, len(season.spot.price), laws.type_correlation, len(drawn.wetness))
+            farmers = laws.kind, season.area_ha, laws.chosen, laws.type_cuts, scores
+            supply[rows], paid = sample_supply(laws.farms, laws.dealing, *farmers, drawn.conditions, drawn.shared)
+            wetness[rows] = drawn.wetness
             if payment is not None:
                 payment[rows] = paid
 

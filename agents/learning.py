@@ -2,13 +2,25 @@
 
 import numpy as np
 
-from ..solvers.farm.beliefs import DELIVERY_CLASSES, delivery_chances, delivery_class, update
+from ..scenarios.world.even_streams import EvenStreams
+from ..solvers.farm.beliefs import DELIVERY_CLASSES, delivery_chances, delivery_chances_given, delivery_class, update
+from ..solvers.farm.dealing import Deals
 from ..solvers.farm.farms import Contracts
+from ..solvers.farm.seasons import Shared
 from .forecast import Forecast
+from .responses import Responses
+
+_OWN_NODES = 128
 
 
-def learn(forecast: Forecast, selected: np.ndarray, contract: np.ndarray, delivered_t: np.ndarray) -> np.ndarray:
-    """Her new beliefs, (farmers, types). Of a farmer who was offered nothing she learns nothing."""
+def learn(
+    forecast: Forecast, selected: np.ndarray, contract: np.ndarray, delivered_t: np.ndarray, shared: Shared
+) -> np.ndarray:
+    """Her new beliefs, (farmers, types). Of a farmer who was offered nothing she learns nothing.
+
+    Beyond the paper's model she allows for what the season dealt to each district, ``shared``, which all can see
+    afterwards. Otherwise one blight would make her think less of every farmer.
+    """
     responses, population = forecast.responses, forecast.view.population
     noise, beliefs = forecast.view.scenario.manufacturer.learning_noise, forecast.beliefs.copy()
 
@@ -19,8 +31,23 @@ def learn(forecast: Forecast, selected: np.ndarray, contract: np.ndarray, delive
 
     signed, menu_size = contract > 0, responses.contracts.price.shape[1]
     pairs, pair_of = np.unique(population.kind[signed] * menu_size + contract[signed], return_inverse=True)
-    contracts = Contracts(*(values.ravel()[pairs] for values in responses.contracts))
-    chances = delivery_chances(responses.farms, pairs // menu_size, contracts, responses.chances)
-    seen = delivery_class(delivered_t[signed] / (contracts.quantity[pair_of] * population.area_ha[signed]))
+    chances = _delivery_chances(responses, pairs // menu_size, pairs % menu_size, shared)
+    seen = delivery_class(
+        delivered_t[signed] / (responses.contracts.quantity.ravel()[pairs][pair_of] * population.area_ha[signed])
+    )
     beliefs[signed] = update(beliefs[signed], chances[pair_of, :, seen], DELIVERY_CLASSES, noise)
     return beliefs
+
+
+def _delivery_chances(responses: Responses, kinds: np.ndarray, numbers: np.ndarray, shared: Shared) -> np.ndarray:
+    """The chance of each class of delivery, (rows, types, classes), for ``kinds`` on contracts ``numbers`` (rows,)."""
+    expectations, contracts = (
+        responses.expectations,
+        Contracts(*(values[kinds, numbers] for values in responses.contracts)),
+    )
+    if expectations.seasons is None:
+        return delivery_chances(expectations.farms, kinds, contracts, expectations.chances)
+    felt, worth = expectations.felt_prices(responses.contracts)[kinds, numbers], responses.worth[kinds, :, numbers]
+    price, quantity, felt = (np.broadcast_to(values[:, None], worth.shape) for values in (*contracts, felt))
+    deals, own = Deals(price, quantity, felt, worth), expectations.law.own(EvenStreams(_OWN_NODES))
+    return delivery_chances_given(expectations.farms, expectations.dealing, kinds, deals, shared, own)

@@ -9,6 +9,7 @@ import numpy as np
 from ..scenarios import InputError
 from ..scenarios.world.farmer_types import alpha_levels
 from ..scenarios.world.outlook import outlook
+from ..solvers.farm.seasons import Shared
 from ..solvers.selecting.problem import stop_if_interrupted
 from ..solvers.shipping.transport import Flows
 from .learning import learn
@@ -31,6 +32,7 @@ class Manufacturer(mesa.Agent):
     in_force: Decision
     """The plan behind her latest offers: ``decision``, unless a subclass made others."""
     _known: Knowledge
+    _news: Shared
 
     def __init__(self, model: mesa.Model, view: PublicView, progress: Progress = quiet) -> None:
         super().__init__(model)
@@ -91,12 +93,16 @@ class Manufacturer(mesa.Agent):
         salvage_price = self.view.scenario.manufacturer.salvage_price
         return self.in_force.problem.network.ship(delivered_t, season.demand_t, season.emergency_price, salvage_price)
 
+    def read_news(self, season: Season) -> None:
+        """After the harvest, what each district met is common knowledge."""
+        self._news = season.shared
+
     def observe(self, season: int, contract: np.ndarray, delivered_t: np.ndarray, caught: np.ndarray) -> None:
         """Ban those caught side-selling, and learn from the contracts chosen and the deliveries."""
         scenario = self.view.scenario
         self._banned_until = np.where(caught, season + scenario.side_selling.ban_seasons, self._banned_until)
         if scenario.manufacturer.learning:
-            self.beliefs = learn(self.in_force.forecast, self.pool, contract, delivered_t)
+            self.beliefs = learn(self.in_force.forecast, self.pool, contract, delivered_t, self._news)
 
     def step(self) -> None:
         """Called once a season, after the farmers' ``step``. The standard manufacturer does nothing."""

@@ -10,6 +10,7 @@ from ..scenarios.world.outlook import Outlook, outlook
 from ..scenarios.world.streams import Streams
 from ..scenarios.world.weather import assumed_weather
 from ..solvers import SelectionProblem, SelectionResult, select
+from .conditioning import common_factors, conditional_supply
 from .forecast import Forecast
 from .responses import best_responses
 from .view import PublicView
@@ -78,6 +79,13 @@ def state_problem(forecast: Forecast, knowledge: Knowledge, streams: Streams | N
     streams = streams or Streams.of(view.scenario, "planning")
     samples = forecast.sample(streams, keys.samples)
     demand_mean, demand_sd = markets.demand_moments()
+    conditional, factors = None, None
+    if keys.coverage_rule == "conditional":
+        conditional = conditional_supply(forecast)
+    elif view.goes_beyond_water:
+        factors = common_factors(conditional_supply(forecast), forecast.variance("supply"))
+    else:
+        factors = forecast.factors()
     return SelectionProblem(
         payment=forecast.payment() + knowledge.cost_of_selecting,
         supply=samples.supply,
@@ -86,7 +94,8 @@ def state_problem(forecast: Forecast, knowledge: Knowledge, streams: Streams | N
         emergency_cost=markets.emergency_prices(samples.wetness),
         supply_mean=forecast.mean("supply"),
         supply_variance=forecast.variance("supply"),
-        supply_factors=forecast.factors(),
+        supply_factors=factors,
+        conditional=conditional,
         demand_mean=demand_mean,
         demand_sd=demand_sd,
         coverage=keys.coverage,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..scenarios.world.menus import Menus
 from ..solvers.farm.farms import Conditions
+from ..solvers.farm.seasons import Shared
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,10 @@ class Season:
     conditions: Conditions
     spot_price: np.ndarray
     """(regions,)"""
+    shared: Shared
+    """What each district's farms met together, as one draw."""
+    disaster: np.ndarray
+    """(regions,)"""
     inspected: np.ndarray
     """He would be caught, if he side-sold."""
     demand_t: np.ndarray
@@ -69,11 +74,20 @@ class Sales:
 
     delivered_t: np.ndarray
     diverted_t: np.ndarray
+    rejected_t: np.ndarray
     spot_sold_t: np.ndarray
-    """Diverted tonnes included."""
+    """Diverted and rejected tonnes included."""
     spot_price: np.ndarray
     payment: np.ndarray
+    bonus: np.ndarray
     spot_revenue: np.ndarray
+    credit_advance: np.ndarray
+    credit_repaid: np.ndarray
+    credit_lost: np.ndarray
+    insurance_premium: np.ndarray
+    insurance_subsidy: np.ndarray
+    insurance_payout: np.ndarray
     caught: np.ndarray
     fine: np.ndarray
     profit: np.ndarray
+    profit_without_contract: np.ndarray

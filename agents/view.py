@@ -1,22 +1,28 @@
 """What everyone knows. The manufacturer works from this alone: no farmer's type is in it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..scenarios import InputError, Scenario
 from ..scenarios.spec.limits import MAX_PROSPECTS
+from ..scenarios.world.even_streams import normal_nodes
 from ..scenarios.world.farmer_types import alpha_levels, prior
 from ..scenarios.world.freight import farmer_freight
-from ..scenarios.world.geography import M3_PER_HA_PER_MM, numbers
+from ..scenarios.world.geography import M3_PER_HA_PER_MM, district_regions, numbers
 from ..scenarios.world.markets import Markets, make_markets
 from ..scenarios.world.outlook import Outlook
+from ..scenarios.world.outlook import outlook as outlook_for
 from ..scenarios.world.population import Population, make_population
-from ..scenarios.world.weather import Weather, rain_spells
-from ..solvers.farm.covariance import normal_nodes
+from ..scenarios.world.shocks import shocks_of
+from ..scenarios.world.weather import Weather, rain_spells, true_weather
 from ..solvers.farm.farms import Farms
 from ..solvers.farm.prospects import Chances
+from ..solvers.farm.side_selling import Enforcement
 from ..solvers.farm.yields import DEFICIT_EXCESS, EXPONENTIAL, PLATEAU, STRUCTURES
+from .insurance import Index
+from .law import Law
 from .memo import Memo
 from .memory import planning_needs, refuse_unless_it_fits
 
@@ -47,7 +53,15 @@ class PublicView:
             )
         refuse_unless_it_fits(planning_needs(scenario, population))
         freight = farmer_freight(scenario, population)
-        return cls(scenario, population, freight, float(freight.max()), memo or Memo())
+        view = cls(scenario, population, freight, float(freight.max()), memo or Memo())
+        salvage, emergency = scenario.manufacturer.salvage_price, view.markets(outlook_for(scenario, 1, "farmers"))
+        if salvage > emergency.emergency_price:
+            raise InputError(
+                f"manufacturer.salvage_price is {salvage:,g}, above the emergency price of "
+                f"{emergency.emergency_price:,.6g}, so she could profit by buying crop only to sell it again. "
+                "Lower it, or raise emergency.price."
+            )
+        return view
 
     def prior_beliefs(self) -> np.ndarray:
         """The chance of each type before anything is observed, (farmers, types)."""
@@ -56,6 +70,41 @@ class PublicView:
     def markets(self, outlook: Outlook) -> Markets:
         """Demand and prices under an outlook."""
         return make_markets(self.scenario, self.population, self.dearest_freight, outlook)
+
+    @property
+    def goes_beyond_water(self) -> bool:
+        """Whether a farmer's prospects depend on more than the paper's rain and wells."""
+        return self.scenario.has_harvest_risk or self.scenario.has_terms
+
+    @property
+    def enforcement(self) -> Enforcement:
+        """The true rules of side-selling, whether or not she foresees it."""
+        keys = self.scenario.side_selling
+        return Enforcement(keys.share * keys.enabled, keys.detection, float(keys.ban_seasons))
+
+    def law(self, outlook: Outlook, weather: Weather) -> Law:
+        """The law of a season, under this outlook and this usual weather."""
+        scenario, population = self.scenario, self.population
+        is_graded = scenario.has_rejects or scenario.quality.bonus_per_t > 0
+        return Law(
+            weather=weather.scaled(outlook.rain),
+            shocks=shocks_of(scenario),
+            spot=self.markets(outlook).spot,
+            quality_cv=scenario.quality.season_cv * is_graded,
+            index=self._index,
+            district_region=district_regions(scenario),
+            district=population.district,
+            area_ha=population.area_ha,
+            failure_chance=population.kinds.failure_chance[population.kind],
+        )
+
+    @cached_property
+    def _index(self) -> Index | None:
+        scenario = self.scenario
+        if not scenario.insurance.cover_per_ha:
+            return None
+        farms = self.farms(outlook_for(scenario, 1, "farmers"))
+        return Index.of(scenario.insurance, true_weather(scenario), farms, self.population)
 
     def farms(self, outlook: Outlook) -> Farms:
         """The kinds of farm, with excess harvest valued under this outlook."""
@@ -90,7 +139,7 @@ class PublicView:
         if value == "cost":
             return kinds.production_cost
         markets = self.markets(outlook)
-        price = (markets.spot_floor if value == "floor" else markets.spot_price)[kinds.region]
+        price = (markets.spot_floor if value == "floor" else markets.spot.price)[kinds.region]
         return np.where(np.isnan(price), kinds.production_cost, price)
 
 

@@ -37,13 +37,18 @@ def describe_plan(plan: dict[str, Any]) -> None:
             ("Checked", f"on {plan['check_samples']:,} fresh seasons, with 95% intervals:"),
             ("", f"cost {money(plan['cost_simulated'], currency)} ({cheapest} to {dearest})"),
             ("", f"coverage {plan['coverage_simulated']:.1%} ({low:.1%} to {high:.1%})"),
+            ("Bad years", _bad_season(plan, 20)),
+            ("", _bad_season(plan, 100)),
         ]
     )
-    if high < (plan["coverage_required"] or 0):
-        warn(
-            "On fresh seasons the plan covers demand less often than required. Check the keys in 'assumed', or try "
-            "manufacturer.coverage_rule=samples with more manufacturer.samples."
-        )
+    for warning in plan["warnings"]:
+        warn(warning)
+
+
+def _bad_season(plan: dict[str, Any], one_in: int) -> str:
+    short_t, cost = plan[f"shortfall_t_1_in_{one_in}"], money(plan[f"cost_1_in_{one_in}"], plan["currency"])
+    shortfall = f"falls {short_t:,.0f} t short or more" if short_t >= 0.5 else "still covers demand"
+    return f"the worst season in {one_in} {shortfall}, and the dearest costs {cost} or more"
 
 
 def describe_seasons(run: "Run") -> None:
@@ -64,13 +69,18 @@ def describe_seasons(run: "Run") -> None:
         say(f"  and {summary['seasons'] - len(rows):,} more, in seasons.csv")
     if summary["seasons_infeasible"]:
         say(f"  * No feasible plan in {summary['seasons_infeasible']} of the seasons: she contracted whoever helped.")
-    signed, unsigned = (money(summary[f"{who}_profit_per_ha"], currency) for who in ("contracted", "uncontracted"))
     say()
     say(
         f"Demand was covered in {summary['seasons_covered']} of {summary['seasons']} seasons, "
         f"at a mean cost of {money(summary['mean_total_cost'], currency)}."
     )
-    say(f"Farmers' profit a hectare: {signed} with a contract, {unsigned} without.")
+    if (gain := summary["contract_gain_per_ha"]) is not None:
+        say(
+            f"Contracted farmers earned {money(abs(gain), currency)} a hectare {'more' if gain >= 0 else 'less'} than "
+            f"they would have with no contract. In a season, {summary['share_worse_off']:.0%} of them were worse off."
+        )
+    for warning in summary["warnings"]:
+        warn(warning)
 
 
 def stop_infeasible(error: "InfeasibleError", as_json: bool) -> NoReturn:

@@ -1,6 +1,7 @@
 """The accounts: turns a played season into rows of the run's tables."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..scenarios.world.geography import M3_PER_HA_PER_MM, size_classes
 from ..scenarios.world.outlook import events_in
 from ..solvers.farm.choice import Objection
 from ..solvers.shipping.transport import Flows
+from .causes import effects_on_deliveries
 from .outputs import SCHEMAS, STATUSES
 from .plan import Plan
 from .storage import Store
@@ -57,10 +59,15 @@ class Ledger:
         """Draw up one season's rows, after the farmers have settled. They wait for ``commit``."""
         self._unwritten = []
         self._write_offers(played.season.number)
+        self._write_forecasts(played)
         self._write_farmer_seasons(played)
         freight_cost = self._write_shipments(played)
         totals = self._plan_figures(played.plan) | self._her_accounts(played, freight_cost)
         totals |= self._their_accounts(played) | self._head_counts(played)
+        totals |= effects_on_deliveries(
+            played.plan.decision.forecast, played.offers.selected, self._farmers, played.sales
+        )
+        totals["disasters"] = "; ".join(compress(self._farmers.region_names, played.season.disaster))
         events = [
             f"{event.kind} ({event.place or 'everywhere'})" for event in events_in(self._scenario, played.season.number)
         ]
@@ -120,6 +127,17 @@ class Ledger:
             objection=pa.array([str(objection) for objection in Objection]).take(responses.objection[cell]),
         )
 
+    def _write_forecasts(self, played: Played) -> None:
+        selected = played.offers.selected
+        expected = selected.sum() * played.plan.decision.forecast.choice_shares(selected)
+        self._write(
+            "forecasts",
+            season=np.full(len(expected), played.season.number),
+            contract=np.arange(len(expected)),
+            expected_farmers=expected,
+            farmers=np.bincount(played.choices.number[selected], minlength=len(expected)),
+        )
+
     def _write_farmer_seasons(self, played: Played) -> None:
         offers, choices, harvest, sales = played.offers, played.choices, played.harvest, played.sales
         signed = choices.number > 0
@@ -143,6 +161,10 @@ class Ledger:
             contract_t=choices.quantity_t,
             rain_mm=played.season.conditions.rain / M3_PER_HA_PER_MM,
             power_failed=played.season.conditions.power_failed,
+            harvest_factor=played.season.conditions.factor,
+            shared_factor=played.season.shared.factor[self._population.district, 0],
+            disaster=played.season.disaster[self._population.region],
+            expected_t=played.plan.decision.forecast.mean("supply") * offers.selected,
             savings=self._farmers.savings,
             believed_alpha=played.believed_alpha,
             **{name: values for name, values in (vars(harvest) | vars(sales)).items() if name in _FARMER_COLUMNS},
@@ -178,6 +200,7 @@ class Ledger:
                 "plan_status": plan.result.status,
                 "plan_feasible": plan.feasible,
                 "expected_cost": plan.result.cost,
+                "expected_demand_t": plan.problem.expected_demand,
                 "coverage_predicted": plan.problem.coverage_of(plan.result.selected),
                 "coverage_simulated": plan.trial.covered.mean(),
             }
@@ -195,8 +218,11 @@ class Ledger:
             "emergency_cost": (flows.emergency * season.emergency_price).sum(),
             "fixed_cost": (self._population.fixed_cost * played.offers.selected).sum(),
             "signing_cost": keys.signing_cost * played.offers.newly_signed.sum(),
+            "credit_advance": played.sales.credit_advance.sum(),
+            "insurance_subsidy": played.sales.insurance_subsidy.sum(),
         }
         revenues = {"salvage_revenue": keys.salvage_price * abs(surplus_t), "fines": played.sales.fine.sum()}
+        revenues["credit_repaid"] = played.sales.credit_repaid.sum()
         error, selected = np.abs(played.believed_alpha - self._farmers.alpha), played.offers.selected
         return {
             "demand_t": demand_t,
@@ -214,18 +240,19 @@ class Ledger:
     def _their_accounts(self, played: Played) -> dict[str, Any]:
         harvest, sales, area_ha = played.harvest, played.sales, self._population.area_ha
         signed = played.choices.number > 0
-        unsigned = harvest.farming & ~signed
+        unsigned, gain = harvest.farming & ~signed, sales.profit - sales.profit_without_contract
+        worse_off = gain < -_ROUNDING * np.abs(sales.profit)
         return {
             "rain_mm": (played.season.conditions.rain * area_ha).sum() / area_ha.sum() / M3_PER_HA_PER_MM,
             "irrigation_m3": harvest.irrigation_m3.sum(),
             "yield_t": harvest.yield_t.sum(),
-            "spot_sold_t": sales.spot_sold_t.sum(),
-            "diverted_t": sales.diverted_t.sum(),
-            "spot_revenue": sales.spot_revenue.sum(),
+            **{name: getattr(sales, name).sum() for name in _SALES_TOTALS},
             "farmer_costs": harvest.production_cost.sum() + harvest.irrigation_cost.sum(),
             "farmer_profit": sales.profit.sum(),
             "contracted_profit_per_ha": _ratio((sales.profit * signed).sum(), (area_ha * signed).sum()),
             "uncontracted_profit_per_ha": _ratio((sales.profit * unsigned).sum(), (area_ha * unsigned).sum()),
+            "contract_gain_per_ha": _ratio(gain.sum(), (area_ha * signed).sum()),
+            "share_worse_off": _ratio(worse_off.sum(), signed.sum()),
             "income_gini": gini(sales.profit[harvest.farming]),
             "farmers_below_minimum": (harvest.farming & (sales.profit < self._min_profit_per_ha * area_ha)).sum(),
         }
@@ -246,6 +273,11 @@ class Ledger:
         }
 
 
+_ROUNDING = 1e-9
+_SALES_TOTALS = (
+    *("spot_sold_t", "diverted_t", "rejected_t", "spot_revenue", "bonus", "credit_lost"),
+    *("insurance_premium", "insurance_payout", "profit_without_contract"),
+)
 _FARMER_COLUMNS = frozenset(SCHEMAS["farmer_seasons"].names)
 
 

@@ -13,6 +13,7 @@ from .storage import file_name
 
 FORMAT_VERSION = 2
 PLAN = "plan.json"
+_ADDED_IN_FORMAT = {"forecasts": 2}
 _AGAIN = "Restore the folder, or run the scenario again in another."
 
 
@@ -44,7 +45,8 @@ def saved_checksums(folder: Path) -> Mapping[str, str]:
             f"{folder}: was saved in format version {saved_format} by a newer contract-farming, and "
             f"this one reads up to version {FORMAT_VERSION}. Upgrade contract-farming."
         )
-    if not manifest.files.keys() >= {SAVED_SCENARIO, PLAN, *map(file_name, OUTPUTS)}:
+    tables = [name for name in OUTPUTS if _ADDED_IN_FORMAT.get(name, 1) <= saved_format]
+    if not manifest.files.keys() >= {SAVED_SCENARIO, PLAN, *map(file_name, tables)}:
         raise damaged
     return {name: saved for name, saved in manifest.files.items() if name not in RUN.drawings}
 

@@ -115,6 +115,7 @@ class ContractFarmingModel(SeasonalModel):
         self.season = played.season.number
         self.running = self.season < self.settings.seasons
         self.farmers.settle(played.harvest, played.sales)
+        self.manufacturer.read_news(played.season)
         self.manufacturer.observe(self.season, played.choices.number, played.sales.delivered_t, played.sales.caught)
         self.farmers.step()
         self.manufacturer.step()

@@ -16,18 +16,20 @@ class Nature:
         self._weather = true_weather(view.scenario)
 
     def reveal(self, number: int) -> Season:
-        """The season's rain, wells, power, prices and demand."""
+        """The season's rain, wells, power, shocks, prices and demand."""
         scenario, population = self._view.scenario, self._view.population
         streams, truth = Streams.of(scenario, "world", number), outlook(scenario, number, "nature")
         year = replayed_year(scenario, self._weather, number)
-        sky = self._weather.scaled(truth.rain).draw(streams, population.district, population.area_ha, 1, year)
-        markets = self._view.markets(truth)
+        law, markets = self._view.law(truth, self._weather), self._view.markets(truth)
+        drawn = law.draw(streams, 1, year)
         return Season(
             number=number,
             year=None if year is None else int(self._weather.years[year]),
-            conditions=Conditions(sky.rain[0], sky.well_factor[0], sky.power_failed[0], sky.spell[0]),
-            spot_price=markets.draw_spot_prices(streams, sky.wetness)[0],
+            conditions=Conditions(*(values[0] for values in drawn.conditions)),
+            spot_price=drawn.spot_price[0],
+            shared=drawn.shared,
+            disaster=drawn.disaster[0],
             inspected=streams.open("inspections").random(len(population)) < scenario.side_selling.detection,
             demand_t=markets.draw_demand(streams, 1)[0],
-            emergency_price=markets.emergency_prices(sky.wetness)[0],
+            emergency_price=markets.emergency_prices(drawn.wetness)[0],
         )

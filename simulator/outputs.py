@@ -11,6 +11,11 @@ def _number(name: str, unit: str, meaning: str) -> Column:
     return Column(name, meaning, unit=unit)
 
 
+def _added(name: str, unit: str, meaning: str, when_off: float = 0.0) -> Column:
+    """A number of a feature that runs of format 1 did not have."""
+    return Column(name, meaning, unit=unit, in_earlier_runs=when_off)
+
+
 def _count(name: str, meaning: str) -> Column:
     return Column(name, meaning, "integer")
 
@@ -26,6 +31,19 @@ def _flag(name: str, meaning: str) -> Column:
 _SEASON = _count("season", "From 1.")
 _FARMER = _text("farmer", "His name.")
 _CONTRACT = _count("contract", "The contract's number on his menu, from 1 by rising quantity; 0 is having none.")
+_WITHOUT_CONTRACT = _number(
+    "profit_without_contract", "money", "Profit in the same season with no contract, irrigating to suit."
+)
+_TERMS = (
+    _added("rejected_t", "t", "The part of `spot_sold_t` that she rejected, and that sold at a discount."),
+    _added("bonus", "money", "The part of the payment that is a bonus for quality."),
+    _added("credit_advance", "money", "Advanced by her at signing."),
+    _added("credit_repaid", "money", "Deducted from the payment, for the advance and its interest."),
+    _added("credit_lost", "money", "The rest of that debt, which she never recovers."),
+    _added("insurance_premium", "money", "The farmer's part of the premium."),
+    _added("insurance_subsidy", "money", "Her part of it."),
+    _added("insurance_payout", "money", "Paid by the insurer to the farmer."),
+)
 STATUSES = ("not selected", "declined", "contracted", "banned", "exited")
 
 OUTPUTS = {
@@ -44,7 +62,7 @@ OUTPUTS = {
                 _number("coverage_predicted", "probability", "Its coverage, as she predicts it."),
                 _number("coverage_simulated", "probability", "Its coverage on fresh samples."),
                 _number("demand_t", "t", "The plants' demand."),
-                _number("delivered_t", "t", "Delivered under contract."),
+                _number("delivered_t", "t", "Delivered under contract, and accepted."),
                 _number("emergency_t", "t", "Bought at the emergency price."),
                 _number("surplus_t", "t", "Delivered but not shipped: delivered + emergency - demand."),
                 _flag("covered", "Deliveries reached demand."),
@@ -55,7 +73,11 @@ OUTPUTS = {
                 _number("signing_cost", "money", "Signing the new ones."),
                 _number("salvage_revenue", "money", "From selling the surplus."),
                 _number("fines", "money", "Paid to her by side-sellers who were caught."),
-                _number("total_cost", "money", "The five costs, less salvage revenue and fines."),
+                _number(
+                    "total_cost",
+                    "money",
+                    "The five costs, advances and her premiums, less salvage, fines and repayments.",
+                ),
                 _number("rain_mm", "mm", "Mean over all farmland."),
                 _number("irrigation_m3", "m³", "Water pumped by all farmers."),
                 _number("yield_t", "t", "All farmers' harvest: delivered + spot sold."),
@@ -63,9 +85,13 @@ OUTPUTS = {
                 _number("diverted_t", "t", "The part of that which was due under contract."),
                 _number("spot_revenue", "money", "What the spot sales earned."),
                 _number("farmer_costs", "money", "All farmers' production and irrigation."),
-                _number("farmer_profit", "money", "Payments + spot revenue - farmer costs - fines."),
+                _number("farmer_profit", "money", "The sum of `profit` in `farmer_seasons`."),
                 _number("contracted_profit_per_ha", "money/ha", "Profit of farmers with a contract."),
-                _number("uncontracted_profit_per_ha", "money/ha", "Profit of the others still farming."),
+                _number(
+                    "uncontracted_profit_per_ha",
+                    "money/ha",
+                    "Profit of the others, who are other farmers in other places.",
+                ),
                 _number("income_gini", "", "Mean absolute difference of profits, over twice their mean absolute size."),
                 _count("farmers_below_minimum", "Farmers whose profit fell below their minimum."),
                 _count("farmers_active", "Still farming at the season's start."),
@@ -79,6 +105,23 @@ OUTPUTS = {
                 _count("farmers_exited", "Left at the season's end."),
                 _number("belief_error", "t/ha", "Mean distance of her expectation from the true type, as she plans."),
                 _number("belief_error_selected", "t/ha", "The same over the selected farmers."),
+                _text("disasters", "The regions that a disaster struck."),
+                _WITHOUT_CONTRACT,
+                _number(
+                    "contract_gain_per_ha", "money/ha", "Contracted farmers' profit, less theirs with no contract."
+                ),
+                _number(
+                    "share_worse_off", "share", "Of contracted farmers, those who would have earned more with none."
+                ),
+                *_TERMS,
+                _number("expected_demand_t", "t", "The demand that she expected."),
+                _number("expected_supply_t", "t", "Her forecast. With the six effects, it adds up to `delivered_t`."),
+                _number("refusals_effect_t", "t", "More or fewer farmers signed than she expected."),
+                _number("choices_effect_t", "t", "Those who signed had other types, and so other contracts."),
+                _number("rain_effect_t", "t", "Rain, wells and power were better or worse than usual."),
+                _number("shock_effect_t", "t", "So were the shocks to the harvest."),
+                _number("side_selling_effect_t", "t", "Less or more was diverted than she allowed for."),
+                _number("rejects_effect_t", "t", "Less or more was rejected than she allowed for."),
             ),
         ),
         TableSpec(
@@ -115,18 +158,29 @@ OUTPUTS = {
                 _flag("power_failed", "Pumping needed diesel."),
                 _number("irrigation_m3", "m³", "What he pumped."),
                 _number("yield_t", "t", "His harvest."),
-                _number("delivered_t", "t", "Delivered under contract."),
+                _number("delivered_t", "t", "Delivered under contract, and accepted."),
                 _number("spot_sold_t", "t", "Sold on the spot market."),
                 _number("diverted_t", "t", "The part of that which was due under contract."),
                 _number("spot_price", "money/t", "His region's spot price."),
-                _number("payment", "money", "From the manufacturer."),
+                _number("payment", "money", "From the manufacturer, before she deducts any debt."),
                 _number("production_cost", "money", "Of the whole harvest."),
                 _number("irrigation_cost", "money", "Of pumping."),
                 _flag("caught", "He was caught side-selling."),
                 _number("fine", "money", "What he paid for that."),
-                _number("profit", "money", "Payment + spot sales - both costs - fine."),
+                _number(
+                    "profit",
+                    "money",
+                    "Payment, spot revenue, advance and payout, less both costs, fine, repayment and premium.",
+                ),
                 _number("savings", "money", "At the season's end."),
                 _number("believed_alpha", "t/ha", "Her expectation of his type, as she plans the season."),
+                _number("expected_t", "t", "The delivery that she expected of him."),
+                _added("harvest_factor", "factor", "All the shocks to his harvest. 1 is an ordinary season.", 1.0),
+                _added("shared_factor", "factor", "The part of that which his whole district met.", 1.0),
+                _flag("disaster", "A disaster struck his region."),
+                _number("spot_revenue", "money", "What his spot sales earned, rejects included."),
+                _WITHOUT_CONTRACT,
+                *_TERMS,
             ),
         ),
         TableSpec(
@@ -151,6 +205,16 @@ OUTPUTS = {
                 _number("received_t", "t", "From farmers."),
                 _number("emergency_t", "t", "Bought in."),
                 _number("emergency_price", "money/t", "The price of that."),
+            ),
+        ),
+        TableSpec(
+            "forecasts",
+            "A row for each season and contract: the choices that she expected, and those that were made.",
+            (
+                _SEASON,
+                _CONTRACT,
+                _number("expected_farmers", "", "How many of the selected farmers she expected to take it."),
+                _count("farmers", "How many did. For contract 0, how many declined."),
             ),
         ),
         TableSpec(

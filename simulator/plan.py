@@ -14,8 +14,9 @@ from ..agents.view import PublicView
 from ..scenarios import Scenario
 from ..solvers import SelectionProblem, SelectionResult
 from ..solvers.selecting.problem import tonnes_short
+from .cautions import plan_cautions
 from .remedies import remedies
-from .trial import Trial, try_out
+from .trial import BAD_SEASONS, Trial, try_out
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +56,11 @@ class Plan:
     def farmers(self) -> list[str]:
         """The names of the selected farmers."""
         return self.view.population.names[self.result.selected].tolist()
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        """Where its promise may not hold, as a sentence on each topic."""
+        return plan_cautions(self.decision, self.trial)
 
     def __repr__(self) -> str:
         result = self.result
@@ -99,7 +105,11 @@ class Plan:
             "samples": problem.samples,
             "check_samples": len(trial.cost),
             "solve_seconds": result.seconds,
+            "coverage_rule": problem.coverage_rule,
+            "warnings": list(self.warnings.values()),
         }
+        for one_in in BAD_SEASONS:
+            figures[f"shortfall_t_1_in_{one_in}"], figures[f"cost_1_in_{one_in}"] = trial.bad_season(one_in)
         if not self.feasible:
             figures["tonnes_short"] = tonnes_short(problem, selected)
         if not self.feasible and not self.is_custom:

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ..scenarios import Scenario, load_scenario
 from ..scenarios.building.draft import SAVED_SCENARIO
+from .cautions import coverage_caution
 from .manifest import PLAN, check_files, saved_checksums
 from .storage import SavedTables
 
@@ -55,6 +56,10 @@ class Run:
     def offers(self) -> pd.DataFrame:
         return self._read("offers").to_pandas()
 
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        return self._read("forecasts").to_pandas()
+
     def batches(self, table: str, columns: Sequence[str]) -> Iterator[pa.Table]:
         """Some columns of a table, a part at a time, so that a saved run need not fit in memory."""
         if isinstance(self._read, SavedTables):
@@ -64,6 +69,7 @@ class Run:
     def summary(self) -> dict[str, Any]:
         """Means over the seasons, and the first plan: what ``contract-farming run --json`` prints."""
         seasons = self.seasons
+        covered = int(seasons["covered"].to_numpy().sum())
 
         def mean(column: str) -> float | None:
             values = seasons[column].dropna().to_numpy(dtype=float)
@@ -73,7 +79,7 @@ class Run:
             "scenario": self.scenario.name,
             "folder": None if self.folder is None else str(self.folder),
             "seasons": len(seasons),
-            "seasons_covered": int(seasons["covered"].to_numpy().sum()),
+            "seasons_covered": covered,
             "seasons_infeasible": int((~seasons["plan_feasible"].to_numpy()).sum()),
             "mean_total_cost": mean("total_cost"),
             "mean_farmers_contracted": mean("farmers_contracted"),
@@ -81,6 +87,9 @@ class Run:
             "mean_irrigation_m3": mean("irrigation_m3"),
             "contracted_profit_per_ha": mean("contracted_profit_per_ha"),
             "uncontracted_profit_per_ha": mean("uncontracted_profit_per_ha"),
+            "contract_gain_per_ha": mean("contract_gain_per_ha"),
+            "share_worse_off": mean("share_worse_off"),
+            "warnings": coverage_caution(covered, len(seasons), self.scenario.manufacturer.coverage),
             "plan": self.plan,
         }
 
@@ -89,7 +98,7 @@ class Run:
 
     def _repr_html_(self) -> str:
         table = self.seasons[_NOTEBOOK_COLUMNS].to_html(index=False, max_rows=20, float_format="{:,.0f}".format)
-        tables = "seasons, farmers, farmer_seasons, shipments, plant_seasons, offers"
+        tables = "seasons, farmers, farmer_seasons, shipments, plant_seasons, offers, forecasts"
         return f"<p><strong>{escape(self._headline())}</strong></p>{table}<p>Tables: <code>{tables}</code></p>"
 
     def _headline(self) -> str:

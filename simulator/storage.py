@@ -79,6 +79,8 @@ class SavedTables:
     """A file is checked each time it is read, since another run may have taken its place."""
 
     def __call__(self, name: str) -> pa.Table:
+        if self.checksums is not None and file_name(name) not in self.checksums:  # its format had no such table
+            return SCHEMAS[name].empty_table()
         with self._opened(name) as file:
             rows = read_stream(file.read(), SCHEMAS[name]) if name in _CSV_TABLES else pq.ParquetFile(file).read()
         return _migrated(rows, name, SCHEMAS[name].names)

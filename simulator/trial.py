@@ -13,6 +13,8 @@ from ..scenarios.world.streams import Streams
 from ..scenarios.world.weather import true_weather
 
 CONFIDENCE = 0.95
+BAD_SEASONS = (20, 100)
+"""A plan states the worst season in each so many."""
 _BATCH_CELLS = 4_000_000
 
 
@@ -29,6 +31,11 @@ class Trial:
         """Whether supply met demand."""
         return self.supply_t >= self.demand_t
 
+    def bad_season(self, one_in: int) -> tuple[float, float]:
+        """The shortfall in tonnes, and the cost, that one season in so many reaches."""
+        shortfall_t, share = np.maximum(self.demand_t - self.supply_t, 0.0), 1 - 1 / one_in
+        return float(np.quantile(shortfall_t, share)), float(np.quantile(self.cost, share))
+
     def cost_interval(self) -> tuple[float, float]:
         """Student's 95% interval for the expected cost."""
         count, mean = len(self.cost), self.cost.mean()
@@ -44,13 +51,15 @@ class Trial:
 
 
 def try_out(decision: Decision, season: int = 1, selected: np.ndarray | None = None) -> Trial:
-    """Simulate her selection, or another. Types follow her beliefs; unforeseen events and side-selling are left out."""
+    """Simulate her selection, or another. Types follow her beliefs, and only unforeseen events are left out."""
     view, problem = decision.forecast.view, decision.problem
     scenario, farmers = view.scenario, len(view.population)
     selected = decision.result.selected if selected is None else selected
     foreseeable = outlook(scenario, season, "farmers")
     responses = best_responses(view, decision.menus, foreseeable, true_weather(scenario))
-    sampler = Forecast(view, responses, decision.knowledge.beliefs, scenario.types.correlation).sampler()
+    sampler = Forecast(view, responses, decision.knowledge.beliefs, scenario.types.correlation).sampler(
+        view.enforcement
+    )
     markets, overhead = view.markets(foreseeable), decision.knowledge.cost_of_selecting[selected].sum()
 
     total = scenario.manufacturer.check_samples or min(max(20_000_000 // farmers, 100), 1000)

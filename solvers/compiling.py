@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numba
+import numba.extending
 from numba.core import caching, serialize
 from numba.misc.appdirs import AppDirs
 
@@ -40,6 +40,11 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
         return dispatcher
 
     return compile_when_called
+
+
+def formula(function: Function) -> Function:
+    """Leaves a function as it is for Python, and lets kernels compile it into themselves. It may allocate nothing."""
+    return _numba.extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
 @cache

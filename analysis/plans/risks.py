@@ -7,9 +7,10 @@ from textwrap import shorten
 
 import numpy as np
 
+from ...scenarios.world.shocks import shocks_of
 from ...scenarios.world.weather import true_weather
 from ...simulator import Plan
-from ...simulator.trial import try_out
+from ...simulator.trial import BAD_SEASONS, try_out
 from .contracts import ContractList
 from .frontier import percent
 
@@ -34,7 +35,16 @@ class Risk:
 
 def plan_risks(plan: Plan, listed: ContractList) -> list[Risk]:
     """The serious ones first."""
-    risks = [*_proof(plan), *_shortfall(plan), *_budget(plan), *_rain(plan), *_supply(plan, listed), *_left_out(plan)]
+    cautions = [Risk(topic, text, serious=True) for topic, text in plan.warnings.items() if topic != "Coverage"]
+    risks = [
+        *_proof(plan),
+        *cautions,
+        *_shortfall(plan),
+        *_budget(plan),
+        *_rain(plan),
+        *_supply(plan, listed),
+        *_left_out(plan),
+    ]
     return sorted(risks, key=lambda risk: not risk.serious)
 
 
@@ -65,6 +75,9 @@ def _shortfall(plan: Plan) -> Iterator[Risk]:
     missing = (trial.demand_t - trial.supply_t)[~trial.covered]
     text = f"Supply fell short of demand in {len(missing):,} of {len(trial.cost):,} fresh seasons"
     text += f", by {missing.mean():,.1f} t on average and {missing.max():,.1f} t at worst." if len(missing) else "."
+    if len(missing):
+        one_in_20, one_in_100 = (trial.bad_season(one_in)[0] for one_in in BAD_SEASONS)
+        text += f" The worst season in twenty is {one_in_20:,.0f} t short, and in a hundred {one_in_100:,.0f} t."
     if overpromised := trial.coverage_interval()[1] < (required or 0):
         text += f" The plan does not give the {percent(required or 0)} coverage required."
     yield Risk("Shortfall", text, overpromised)
@@ -72,9 +85,9 @@ def _shortfall(plan: Plan) -> Iterator[Risk]:
 
 def _budget(plan: Plan) -> Iterator[Risk]:
     cost, planned = plan.trial.cost, plan.result.cost
-    text = (
-        f"Fresh seasons cost {cost.mean():,.0f} on average, and one in twenty {np.quantile(cost, 0.95):,.0f} or more."
-    )
+    one_in_20, one_in_100 = (plan.trial.bad_season(one_in)[1] for one_in in BAD_SEASONS)
+    text = f"Fresh seasons cost {cost.mean():,.0f} on average, and one in twenty {one_in_20:,.0f} or more."
+    text += f" One in a hundred costs {one_in_100:,.0f} or more."
     yield Risk("Budget", text, plan.trial.cost_interval()[0] > planned + _OVERRUN * abs(planned))
 
 
@@ -117,6 +130,12 @@ def _supply(plan: Plan, listed: ContractList) -> Iterator[Risk]:
 
 
 def _left_out(plan: Plan) -> Iterator[Risk]:
-    unforeseen = any(not event.foreseen for event in plan.scenario.events)
-    text = f"Side-selling, {'the unforeseen events, ' * unforeseen}pests, quality, and errors in the inputs."
-    yield Risk("Not counted", text)
+    scenario = plan.scenario
+    left_out = {
+        "side-selling": not scenario.side_selling.enabled and scenario.tables.deliveries is None,
+        "the unforeseen events": any(not event.foreseen for event in scenario.events),
+        "pests and disease": not shocks_of(scenario).exist,
+        "rejects": not scenario.has_rejects and scenario.tables.deliveries is None,
+    }
+    names = [name for name, applies in left_out.items() if applies]
+    yield Risk("Not counted", f"{', '.join([*names, 'and ' * bool(names) + 'errors in the inputs']).capitalize()}.")

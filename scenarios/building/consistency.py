@@ -16,6 +16,7 @@ from ..world.menus import posted_menus
 from ..world.outlook import affected_by
 from ..world.population import farmer_names
 from ..world.weather import assumed_weather, true_weather
+from .term_checks import doubts_about_terms, problems_with_terms
 
 Check = Callable[[Scenario], Iterable[str]]
 _MAX_GROWTH = 1e6
@@ -23,7 +24,7 @@ _MAX_GROWTH = 1e6
 
 def problems_between_keys(keys: Settings) -> list[str]:
     """Keys that are each possible, but not together."""
-    problems = []
+    problems = problems_with_terms(keys)
     if any(low >= high for low, high in pairwise(keys.types.offsets)):
         problems.append(f"types.offsets is {keys.types.offsets}, but it must rise.")
     if max(map(abs, keys.types.offsets)) > 10:
@@ -68,7 +69,7 @@ def warnings_of(scenario: Scenario) -> list[str]:
             weather.correlation > 0 and (weather.source != "normal" or tables.rain_correlation is not None)
         ),
     }
-    warnings = [warning for warning, applies in doubts.items() if applies]
+    warnings = [warning for warning, applies in doubts.items() if applies] + doubts_about_terms(scenario)
     for region in tables.regions.to_dict("records"):
         price, name = region["price"], region["region"]
         for column in ("spot_price", "production_cost"):

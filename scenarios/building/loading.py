@@ -36,6 +36,8 @@ def load_scenario(
         if "extends" in overrides:
             raise InputError("extends cannot be changed once a scenario is loaded. Pass its file instead.")
         draft.keys = name_or_path.model_dump()
+        if "coverage_rule" not in name_or_path.manufacturer.model_fields_set:
+            del draft.keys["manufacturer"]["coverage_rule"]
         draft.tables = {name: TableDraft(frame) for name, frame in name_or_path.tables.given().items()}
     else:
         draft.lay_file(name_or_path, extends=overrides.pop("extends", None))
@@ -54,6 +56,7 @@ def load_scenario(
     inherited = name_or_path.sources.files if isinstance(name_or_path, Scenario) else ()
     sources = Sources(tuple(dict.fromkeys([*inherited, *(path.absolute() for path in draft.files)])), draft.accounts())
     scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[], sources=sources)
+    scenario = _with_default_rule(scenario)
     problems += problems_with_tables(scenario)
     if problems:
         raise InputError(*problems, warnings=warnings)
@@ -63,6 +66,15 @@ def load_scenario(
 def _own_copy(tables: Tables) -> Tables:
     """Tables that can be edited in place without changing these."""
     return replace(tables, **{name: frame.copy(deep=not _COPIES_ON_WRITE) for name, frame in tables.given().items()})
+
+
+def _with_default_rule(scenario: Scenario) -> Scenario:
+    """The default coverage rule follows the other keys, and so stays unset for a variant to work out again."""
+    if "coverage_rule" in scenario.manufacturer.model_fields_set or not scenario.has_harvest_risk:
+        return scenario
+    keys = scenario.manufacturer.model_copy(update={"coverage_rule": "conditional"})
+    keys.model_fields_set.discard("coverage_rule")
+    return scenario.model_copy(update={"manufacturer": keys})
 
 
 def _check_keys(draft: Draft) -> tuple[Settings | None, list[str]]:

@@ -32,3 +32,29 @@ class Scenario(Settings):
     def farmer_count(self) -> int:
         """How many farmers are available, drawn or on the roster."""
         return self.population.farmers if self.tables.farmers is None else len(self.tables.farmers)
+
+    @property
+    def has_rejects(self) -> bool:
+        """Whether any harvest can be rejected at the gate."""
+        roster = self.tables.farmers
+        return self.quality.reject_share > 0 or (roster is not None and bool((roster["reject_share"] > 0).any()))
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether a contract is more than a fixed price for a fixed quantity."""
+        price, amounts = self.terms, (self.quality.bonus_per_t, self.credit.advance_per_ha, self.insurance.cover_per_ha)
+        return bool(price.upside_share or price.downside_share or any(amounts) or self.has_rejects)
+
+    @property
+    def has_harvest_risk(self) -> bool:
+        """Whether she plans on more than water and types moving the deliveries."""
+        keys = self.shocks
+        shocks = (
+            keys.season_cv,
+            keys.region_cv,
+            keys.district_cv,
+            keys.farm_cv,
+            keys.disaster_chance * keys.disaster_loss,
+        )
+        foreseen = self.side_selling.enabled and self.manufacturer.foresees_side_selling
+        return any(shocks) or foreseen or self.has_rejects or self.tables.deliveries is not None

@@ -5,6 +5,8 @@ from typing import Literal
 from .design_keys import DesignKeys
 from .limits import MAX_CONTRACTS, MAX_FARMERS, MAX_SAMPLES, MAX_SEASONS, MAX_TYPES
 from .section import Section, key
+from .shock_keys import ShockKeys
+from .term_keys import CreditKeys, InsuranceKeys, PriceKeys, QualityKeys
 from .unit_keys import UnitKeys
 
 Method = Literal["auto", "decomposition", "milp", "greedy-add", "greedy-add-scenarios", "greedy-drop", "cheapest-first"]
@@ -125,11 +127,14 @@ class MenuKeys(Section):
 
 
 class SpotKeys(Section):
-    """Spot prices: lognormal, and independent between regions but for the rain."""
+    """Spot prices: lognormal, and independent between regions but for the rain and the harvest."""
 
     level: float = key(1.0, "factor", "Multiplies `spot_price` and `spot_floor`.", ge=0, le=100)
     cv: float = key(0.3, "", "Coefficient of variation, for regions with no `spot_cv`.", ge=0, le=10)
     rain_correlation: float = key(0.0, "", "Between the price's logarithm and total rain.", ge=-1, le=1)
+    harvest_elasticity: float = key(
+        0.0, "", "The price rises about this many percent when shocks cut the region's harvest by 1%.", ge=0, le=5
+    )
 
 
 class DemandKeys(Section):
@@ -168,8 +173,11 @@ class ManufacturerKeys(Section):
     coverage: float | None = key(
         0.95, "probability", "That supply covers demand, (2). Unset: no such constraint.", gt=0, lt=1
     )
-    coverage_rule: Literal["normal", "samples"] = key(
-        "normal", "", "Enforce it by the normal approximation, (6) and (47), or on the simulated seasons."
+    coverage_rule: Literal["normal", "samples", "conditional"] = key(
+        "normal",
+        "",
+        "Take total supply as normal; count the simulated seasons; or take it as normal given all that farms share. "
+        "The default is `conditional` with shocks, records, rejects or foreseen side-selling.",
     )
     method: Method = key("auto", "", "How farmers are selected.")
     solver: str | None = key(None, "", "PuLP's name of the solver for `milp`. Unset: HiGHS.")
@@ -192,6 +200,7 @@ class ManufacturerKeys(Section):
     foresees_trends: bool = key(
         True, "", "She foresees `demand.growth` and `weather.trend`. Otherwise she plans for last season's levels."
     )
+    foresees_side_selling: bool = key(False, "", "She plans for side-selling, and farmers count on it when they sign.")
     if_infeasible: Literal["stop", "play-on"] = key(
         "stop", "", "When the first season has no feasible plan. Later seasons always play on."
     )
@@ -240,10 +249,15 @@ class Settings(Section):
     types: TypeKeys = TypeKeys()
     yields: YieldKeys = YieldKeys()
     weather: WeatherKeys = WeatherKeys()
+    shocks: ShockKeys = ShockKeys()
     assumed: AssumedKeys = AssumedKeys()
     irrigation: IrrigationKeys = IrrigationKeys()
     farmers: FarmerKeys = FarmerKeys()
     menu: MenuKeys = MenuKeys()
+    terms: PriceKeys = PriceKeys()
+    quality: QualityKeys = QualityKeys()
+    credit: CreditKeys = CreditKeys()
+    insurance: InsuranceKeys = InsuranceKeys()
     design: DesignKeys = DesignKeys()
     spot: SpotKeys = SpotKeys()
     demand: DemandKeys = DemandKeys()

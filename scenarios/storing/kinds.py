@@ -46,7 +46,7 @@ RUN = Kind(
         *_SCENARIO,
         "plan.json",
         *_csv("seasons farmers plant_seasons"),
-        *(f"{table}.parquet" for table in ("farmer_seasons", "shipments", "offers")),
+        *(f"{table}.parquet" for table in ("farmer_seasons", "shipments", "offers", "forecasts")),
     ),
     drawings=("summary.png", "replay.html", "replay.gif", "figures/*"),
 )

@@ -9,8 +9,24 @@ from ..spec.scenario import Scenario
 from .geography import numbers, shares
 from .outlook import Outlook
 from .population import Population
-from .streams import Streams
+from .streams import Source
 from .weather import lognormal_factor
+
+
+@dataclass(frozen=True)
+class SpotMarkets:
+    """Each region's spot price, before any shock to its harvest. Arrays are (regions,)."""
+
+    price: np.ndarray
+    """The mean."""
+    cv: np.ndarray
+    rain_correlation: float
+
+    def draw(self, streams: Source, wetness: np.ndarray) -> np.ndarray:
+        """Prices, (samples, regions), in seasons of this standardised total rain."""
+        noise = streams.open("prices").standard_normal((len(wetness), len(self.price)))
+        score = self.rain_correlation * wetness[:, None] + np.sqrt(1 - self.rain_correlation**2) * noise
+        return self.price * lognormal_factor(self.cv, score)
 
 
 @dataclass(frozen=True)
@@ -20,12 +36,9 @@ class Markets:
     demand_centre_t: np.ndarray
     """(plants,): the mean before clipping at zero."""
     demand_cv: float
-    spot_price: np.ndarray
-    """(regions,): the mean."""
+    spot: SpotMarkets
     spot_floor: np.ndarray
     """(regions,): NaN where the production cost stands in."""
-    spot_cv: np.ndarray
-    rain_correlation: float
     emergency_price: float
     emergency_rain_slope: float
     """Change in the emergency price for a standard deviation of total rain, (40)."""
@@ -39,16 +52,10 @@ class Markets:
         mean, square = positive + cv * density, (1 + cv**2) * positive + cv * density
         return float(mean * centre.sum()), float(np.sqrt(max(square - mean**2, 0.0) * (centre**2).sum()))
 
-    def draw_demand(self, streams: Streams, samples: int) -> np.ndarray:
+    def draw_demand(self, streams: Source, samples: int) -> np.ndarray:
         """Tonnes, (samples, plants)."""
         score = streams.open("demand").standard_normal((samples, len(self.demand_centre_t)))
         return self.demand_centre_t * np.maximum(1 + self.demand_cv * score, 0.0)
-
-    def draw_spot_prices(self, streams: Streams, wetness: np.ndarray) -> np.ndarray:
-        """Prices, (samples, regions), in seasons of this standardised total rain."""
-        noise = streams.open("prices").standard_normal((len(wetness), len(self.spot_price)))
-        score = self.rain_correlation * wetness[:, None] + np.sqrt(1 - self.rain_correlation**2) * noise
-        return self.spot_price * lognormal_factor(self.spot_cv, score)
 
     def emergency_prices(self, wetness: np.ndarray) -> np.ndarray:
         """Prices, (samples, plants), in seasons of this standardised total rain."""
@@ -67,10 +74,8 @@ def make_markets(scenario: Scenario, population: Population, dearest_freight: fl
     return Markets(
         demand_centre_t=_mean_demand_t(scenario, population) * outlook.demand,
         demand_cv=scenario.demand.cv,
-        spot_price=price,
+        spot=SpotMarkets(price, cv, spot.rain_correlation),
         spot_floor=spot.level * numbers(regions, "spot_floor") * outlook.spot,
-        spot_cv=cv,
-        rain_correlation=spot.rain_correlation,
         emergency_price=float(usual_emergency + (price - usual_price).mean()),
         emergency_rain_slope=float(spot.rain_correlation * (cv * price).mean()) if emergency.tied_to_rain else 0.0,
     )

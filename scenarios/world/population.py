@@ -28,6 +28,8 @@ class Kinds:
     max_profit_sd_per_ha: np.ndarray
     alpha_mean: np.ndarray
     alpha_sd: np.ndarray
+    reject_share: np.ndarray
+    bonus_share: np.ndarray
     failure_chance: np.ndarray
     """That he delivers nothing in a season."""
 
@@ -86,6 +88,8 @@ def make_population(scenario: Scenario) -> Population:
         well_m3_per_ha=np.nan_to_num(well_m3) / area_ha,
         min_profit_per_ha=own("min_profit_per_ha", keys.min_profit_per_ha),
         risk_tolerance=_own_bound(own("risk_tolerance", np.nan), keys.risk_tolerance, keys.risk_rule == "probability"),
+        reject_share=own("reject_share", scenario.quality.reject_share),
+        bonus_share=own("bonus_share", scenario.quality.bonus_share),
         max_profit_sd_per_ha=_own_bound(own("max_profit_sd_per_ha", np.nan), max_sd, keys.risk_rule == "sd"),
         alpha_mean=own("alpha_mean", numbers(regions, "alpha_mean")[region]),
         alpha_sd=own("alpha_sd", numbers(regions, "alpha_sd")[region]),

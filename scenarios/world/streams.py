@@ -5,13 +5,27 @@ So two policies meet the same weather, and the planner never sees the draws that
 
 import zlib
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
 from ..spec.schema import Settings
 
 Purpose = Literal["world", "planning", "checking", "validating"]
+
+
+class Stream(Protocol):
+    """What the laws ask of a generator."""
+
+    def random(self, size: int | tuple[int, ...], /) -> np.ndarray: ...
+
+    def standard_normal(self, size: int | tuple[int, ...], /) -> np.ndarray: ...
+
+
+class Source(Protocol):
+    """Random streams, or evenly spread ones."""
+
+    def open(self, source: str) -> Stream: ...
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..spec.errors import InputError
 from ..spec.scenario import Scenario
 from ..spec.schema import WeatherKeys
 from .geography import M3_PER_HA_PER_MM, district_regions, numbers, positions
-from .streams import Streams
+from .streams import Source
 
 SPELLS = 1024
 _NOT_A_CORRELATION = -1e-3
@@ -58,44 +58,81 @@ class Weather:
         """The lognormal factor on a well's capacity, with mean one, at a standard normal ``score``."""
         return lognormal_factor(self.well_cv, score)
 
+    @property
+    def own_rain_sd(self) -> np.ndarray:
+        """Of a farm's rain around its district's."""
+        return self.rain_sd * np.sqrt(self._own_variance) * (self.history is None)
+
     def draw(
-        self, streams: Streams, district: np.ndarray, area_ha: np.ndarray, samples: int, year: int | None = None
+        self, streams: Source, district: np.ndarray, area_ha: np.ndarray, samples: int, year: int | None = None
     ) -> Sky:
         """Seasons for these farms. ``year`` is a position in ``years``, to play in place of a drawn one."""
-        shape = (samples, len(district))
         if self.history is None:
             rain, wetness = self._normal_rain(streams, district, area_ha, samples)
         else:
-            drawn = (streams.open("years").random(samples) * len(self.years)).astype(np.int64)
-            rain, wetness = _historical_rain(
-                self.history, drawn if year is None else np.full(samples, year), district, area_ha
-            )
+            years = self._draw_years(streams, samples, year)
+            rain = np.ascontiguousarray(self.history.T[years][:, district])
+            wetness = _wetness_by_year(self.history, district, area_ha)[years]
+        return Sky(rain, *self.draw_wells(streams, (samples, len(district))), wetness)
+
+    def draw_wells(self, streams: Source, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The rest of a farm's own luck: the factor on its well, whether the power fails, and its spell of rain."""
         failure = self.power_failure
-        return Sky(
-            rain=rain,
-            well_factor=self.well_factor(streams.open("wells").standard_normal(shape))
-            if self.well_cv
-            else np.ones(shape),
-            power_failed=streams.open("power").random(shape) < failure if failure else np.zeros(shape, dtype=bool),
-            spell=(streams.open("spells").random(shape) * self.spells).astype(np.int16)
+        return (
+            self.well_factor(streams.open("wells").standard_normal(shape)) if self.well_cv else np.ones(shape),
+            streams.open("power").random(shape) < failure if failure else np.zeros(shape, dtype=bool),
+            (streams.open("spells").random(shape) * self.spells).astype(np.int16)
             if self.spells > 1
             else np.zeros(shape, dtype=np.int16),
-            wetness=wetness,
         )
 
+    def district_rain(self, streams: Source, samples: int, year: int | None = None) -> np.ndarray:
+        """The part of ``draw``'s rain that a district's farms share, (samples, districts), not clipped at zero."""
+        if self.history is not None:
+            return self.history.T[self._draw_years(streams, samples, year)]
+        return self.rain_mean + self.rain_sd * self._common_scores(streams, samples)
+
+    def wetness_alone(self, streams: Source, district: np.ndarray, area_ha: np.ndarray, samples: int) -> np.ndarray:
+        """A wetness that goes with ``district_rain``, with one draw in place of all the farms' own rain."""
+        if self.history is not None:
+            return _wetness_by_year(self.history, district, area_ha)[self._draw_years(streams, samples, None)]
+        weight = area_ha * self.rain_sd[district]
+        own_variance, total_sd = self._spread_of_total(district, weight)
+        common = np.einsum("kd,d->k", self._common_scores(streams, samples), self._by_district(district, weight))
+        return (common + np.sqrt(own_variance) * streams.open("wetness").standard_normal(samples)) / total_sd
+
+    @property
+    def _own_variance(self) -> np.ndarray:
+        return np.maximum(1 - (self.loadings**2).sum(axis=1), 0.0)
+
+    def _by_district(self, district: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        return np.bincount(district, weight, len(self.rain_sd))
+
+    def _draw_years(self, streams: Source, samples: int, year: int | None) -> np.ndarray:
+        drawn = (streams.open("years").random(samples) * len(self.years)).astype(np.int64)
+        return drawn if year is None else np.full(samples, year)
+
+    def _common_scores(self, streams: Source, samples: int) -> np.ndarray:
+        if not self.loadings.any():
+            return np.zeros((samples, len(self.rain_sd)))
+        factors = streams.open("common rain").standard_normal((samples, self.loadings.shape[1]))
+        return np.einsum("kf,df->kd", factors, self.loadings)
+
+    def _spread_of_total(self, district: np.ndarray, weight: np.ndarray) -> tuple[float, float]:
+        """The variance that farms' own rain gives the total, and its whole standard deviation, or 1 for none."""
+        own_variance = (weight**2 * self._own_variance[district]).sum()
+        common = np.einsum("d,df->f", self._by_district(district, weight), self.loadings)
+        return own_variance, np.sqrt(own_variance + (common**2).sum()) or 1.0
+
     def _normal_rain(
-        self, streams: Streams, district: np.ndarray, area_ha: np.ndarray, samples: int
+        self, streams: Source, district: np.ndarray, area_ha: np.ndarray, samples: int
     ) -> tuple[np.ndarray, np.ndarray]:
         score = streams.open("rain").standard_normal((samples, len(district)))
-        own_variance = np.maximum(1 - (self.loadings**2).sum(axis=1), 0.0)
         if self.loadings.any():
-            factors = streams.open("common rain").standard_normal((samples, self.loadings.shape[1]))
-            score *= np.sqrt(own_variance)[district]
-            score += np.einsum("kf,df->kd", factors, self.loadings)[:, district]
+            score *= np.sqrt(self._own_variance)[district]
+            score += self._common_scores(streams, samples)[:, district]
         weight = area_ha * self.rain_sd[district]
-        common = np.einsum("d,df->f", np.bincount(district, weight, len(self.rain_sd)), self.loadings)
-        total_sd = np.sqrt((weight**2 * own_variance[district]).sum() + (common**2).sum())
-        wetness = np.einsum("ki,i->k", score, weight) / (total_sd or 1.0)
+        wetness = np.einsum("ki,i->k", score, weight) / self._spread_of_total(district, weight)[1]
         score *= self.rain_sd[district]
         score += self.rain_mean[district]
         return np.maximum(score, 0.0, out=score), wetness
@@ -202,11 +239,9 @@ def _history(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
     return years[complete], np.ascontiguousarray(rain_mm[:, complete])
 
 
-def _historical_rain(
-    history: np.ndarray, year: np.ndarray, district: np.ndarray, area_ha: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _wetness_by_year(history: np.ndarray, district: np.ndarray, area_ha: np.ndarray) -> np.ndarray:
     total = np.einsum("d,dy->y", np.bincount(district, area_ha, len(history)), history)
-    return np.ascontiguousarray(history.T[year][:, district]), (total[year] - total.mean()) / (total.std() or 1.0)
+    return (total - total.mean()) / (total.std() or 1.0)
 
 
 def _matrix_loadings(table: pd.DataFrame, districts: pd.DataFrame) -> np.ndarray:

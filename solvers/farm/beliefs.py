@@ -7,8 +7,10 @@ observation is taken to be uniformly random, so none can rule a type out.
 
 import numpy as np
 
+from .dealing import Dealing, Deals
 from .farms import Contracts, Farms
 from .prospects import Chances, supply_by_node
+from .seasons import Own, Shared, supply_given
 
 DELIVERY_CLASSES = 22
 _LEAST_BELIEF = 1e-12
@@ -32,8 +34,25 @@ def delivery_chances(farms: Farms, kinds: np.ndarray, contracts: Contracts, chan
     by_type = Contracts(*(np.broadcast_to(values[:, None], shape) for values in contracts))
     result = np.empty((*shape, DELIVERY_CLASSES))
     for rows, supply in supply_by_node(farms, kinds, by_type, chances):
-        classes = delivery_class(supply / contracts.quantity[rows, None, None, None])
-        cells = np.arange(result[rows].size, step=DELIVERY_CLASSES).reshape(-1, shape[1], 1, 1) + classes
-        weights = np.broadcast_to(chances.case_probability[:, None] / supply.shape[-1], supply.shape)
-        result[rows] = np.bincount(cells.ravel(), weights.ravel(), result[rows].size).reshape(result[rows].shape)
+        fractions = supply / contracts.quantity[rows, None, None, None]
+        result[rows] = _tally(fractions, chances.case_probability[:, None] / supply.shape[-1])
     return result
+
+
+def delivery_chances_given(
+    farms: Farms, dealing: Dealing, kinds: np.ndarray, deals: Deals, shared: Shared, own: Own
+) -> np.ndarray:
+    """The same on ``deals`` (rows, types), in a season whose one draw of ``shared`` is known."""
+    supply = np.moveaxis(supply_given(farms, dealing, kinds, deals, shared, own), 0, -1)
+    failure = dealing.failure_chance[kinds, None]
+    fractions = supply / deals.quantity[..., None, None].astype(supply.dtype)
+    result = _tally(fractions, (1 - failure[..., None, None]) / len(own.factor))
+    result[..., 0] += failure
+    return result
+
+
+def _tally(fractions: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weight in each class, (rows, types, classes), of ``fractions`` (rows, types, cases, nodes)."""
+    shape = (*fractions.shape[:2], DELIVERY_CLASSES)
+    cells = np.arange(np.prod(shape), step=DELIVERY_CLASSES).reshape(*shape[:2], 1, 1) + delivery_class(fractions)
+    return np.bincount(cells.ravel(), np.broadcast_to(weights, cells.shape).ravel(), np.prod(shape)).reshape(shape)

@@ -19,6 +19,7 @@ from numpy.polynomial.hermite_e import hermevander
 from scipy.special import ndtri
 from threadpoolctl import ThreadpoolController
 
+from ...scenarios.world.even_streams import normal_nodes
 from .farms import Contracts, Farms
 from .prospects import Chances, supply_by_node
 
@@ -92,15 +93,22 @@ def supply_factors(
         first_columns = np.flatnonzero(np.diff(term_of, prepend=-1))
         for group, rows, values in coefficients():
             factors[rows] = values @ np.add.reduceat(root[group][:, None] * components, first_columns)
+    return within_variance(factors, variance)
+
+
+def leading_factors(moves: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+    """F, (groups, factors), with F F' near ``moves``' ``moves`` (draws, groups) where ``weight`` is great; or None."""
+    with _blas().limit(limits=1):
+        components = _principal_components((moves * weight) @ (moves * weight).T)
+        return moves.T @ components if components.size else None
+
+
+def within_variance(factors: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """Scale down, in place, any farmer's factors that claim more than his more finely integrated variance."""
     shared = np.einsum("if,if->i", factors, factors)
-    over = shared > variance  # the nodes are coarser than the integral that gave the variance
+    over = shared > variance
     factors[over] *= np.sqrt(variance[over] / shared[over])[:, None]
     return factors
-
-
-def normal_nodes(count: int) -> np.ndarray:
-    """Equally likely standard normal scores: the mean of each of ``count`` slices of the distribution."""
-    return -count * np.diff(_density(ndtri(np.linspace(0, 1, count + 1))))
 
 
 @cache

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import kernel
+from ..compiling import formula
 from ..threads import in_parallel
-from .irrigation import Outcome, Terms, best_irrigation
-from .yields import Crop, harvest, scalar_kernel
+from .irrigation import Outcome, Stakes, best_irrigation
+from .yields import EXPONENTIAL, Crop, harvest, scalar_kernel
 
 
 class Farms(NamedTuple):
-    """The kinds of farm. Arrays are (kinds,) unless stated; see ``Crop`` and ``Terms`` for their meanings."""
+    """The kinds of farm. Arrays are (kinds,) unless stated; see ``Crop`` and ``Stakes`` for their meanings."""
 
     structure: int
     alpha: np.ndarray
@@ -50,35 +50,37 @@ class Conditions(NamedTuple):
     well_factor: np.ndarray
     power_failed: np.ndarray
     spell: np.ndarray
+    factor: np.ndarray
+    """On the yield that water allows. It is revealed with the rain."""
 
 
-@scalar_kernel
-def crop_of(farms: Farms, kind: int, type_: int) -> Crop:
-    """The yield function of one kind and type."""
+@formula
+def crop_of(farms: Farms, kind: int, type_: int, factor: float) -> Crop:
+    """The yield function of one kind and type, times a factor."""
     return Crop(
         farms.structure,
-        farms.alpha[kind, type_],
+        factor * farms.alpha[kind, type_],
         farms.ideal_water[kind],
         farms.flood_water[kind],
-        farms.slope[kind],
-        farms.excess_slope,
+        farms.slope[kind] * (1.0 if farms.structure == EXPONENTIAL else factor),
+        factor * farms.excess_slope,
     )
 
 
-@scalar_kernel
-def terms_of(farms: Farms, kind: int, price: float, quantity: float) -> Terms:
+@formula
+def stakes_of(farms: Farms, kind: int, price: float, quantity: float) -> Stakes:
     """What a contract means to one kind."""
-    return Terms(price, quantity, farms.excess_price[kind], farms.production_cost[kind])
+    return Stakes(price, quantity, farms.excess_price[kind], farms.production_cost[kind])
 
 
-@kernel(inline="always")
+@formula
 def farm_season(
-    farms: Farms, kind: int, crop: Crop, terms: Terms, rain: float, well_factor: float, power_failed: bool, spell: int
+    farms: Farms, kind: int, crop: Crop, stakes: Stakes, rain: float, well_factor: float, power_failed: bool, spell: int
 ) -> Outcome:
     """The outcome of the best irrigation on one farm."""
     capacity = (farms.well_fixed[kind] + farms.well_share[kind] * rain) * well_factor
     pump_cost = farms.diesel_cost[kind] if power_failed else farms.electric_cost[kind]
-    return best_irrigation(crop, terms, rain, capacity, pump_cost, farms.spells[spell])
+    return best_irrigation(crop, stakes, rain, capacity, pump_cost, farms.spells[spell])
 
 
 def irrigate(
@@ -99,25 +101,6 @@ def grow(
     return tonnes
 
 
-def sample_supply(
-    farms: Farms,
-    kind: np.ndarray,
-    area_ha: np.ndarray,
-    chosen: Contracts,
-    type_cuts: np.ndarray,
-    type_scores: np.ndarray,
-    conditions: Conditions,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Tonnes delivered, and the payment for them, both (samples, farmers).
-
-    ``chosen`` is (kinds, types). A farmer's type in a sample is the number of his ``type_cuts`` (farmers, types - 1)
-    that lie below his ``type_scores`` (samples, farmers).
-    """
-    supply, payment = np.empty(type_scores.shape), np.empty(type_scores.shape)
-    _sample_supply(farms, kind, area_ha, chosen, type_cuts, type_scores, conditions, supply, payment)
-    return supply, payment
-
-
 @scalar_kernel
 def _irrigate(
     start: int,
@@ -129,11 +112,11 @@ def _irrigate(
     conditions: Conditions,
     irrigation: np.ndarray,
 ) -> None:
-    rain, well_factor, power_failed, spell = conditions
+    rain, well_factor, power_failed, spell, factor = conditions
     for i in range(start, stop):
-        crop = crop_of(farms, kinds[i], types[i])
-        terms = terms_of(farms, kinds[i], contracts.price[i], contracts.quantity[i])
-        outcome = farm_season(farms, kinds[i], crop, terms, rain[i], well_factor[i], power_failed[i], spell[i])
+        crop = crop_of(farms, kinds[i], types[i], factor[i])
+        stakes = stakes_of(farms, kinds[i], contracts.price[i], contracts.quantity[i])
+        outcome = farm_season(farms, kinds[i], crop, stakes, rain[i], well_factor[i], power_failed[i], spell[i])
         irrigation[i] = outcome.irrigation
 
 
@@ -149,32 +132,5 @@ def _grow(
     tonnes: np.ndarray,
 ) -> None:
     for i in range(start, stop):
-        crop = crop_of(farms, kinds[i], types[i])
+        crop = crop_of(farms, kinds[i], types[i], conditions.factor[i])
         tonnes[i] = harvest(crop, conditions.rain[i], irrigation[i], farms.spells[conditions.spell[i]])
-
-
-@scalar_kernel
-def _sample_supply(
-    farms: Farms,
-    kinds: np.ndarray,
-    area_ha: np.ndarray,
-    chosen: Contracts,
-    type_cuts: np.ndarray,
-    type_scores: np.ndarray,
-    conditions: Conditions,
-    supply: np.ndarray,
-    payment: np.ndarray,
-) -> None:
-    rain, well_factor, power_failed, spell = conditions
-    for k in range(len(supply)):
-        for i in range(len(kinds)):
-            kind, type_ = kinds[i], 0
-            for cut in range(type_cuts.shape[1]):
-                type_ += type_cuts[i, cut] < type_scores[k, i]
-            crop = crop_of(farms, kind, type_)
-            terms = terms_of(farms, kind, chosen.price[kind, type_], chosen.quantity[kind, type_])
-            outcome = farm_season(
-                farms, kind, crop, terms, rain[k, i], well_factor[k, i], power_failed[k, i], spell[k, i]
-            )
-            supply[k, i] = area_ha[i] * outcome.supply
-            payment[k, i] = terms.price * supply[k, i]

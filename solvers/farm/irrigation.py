@@ -17,7 +17,7 @@ from .yields import Crop, harvest, irrigation_to_break_even, irrigation_to_reach
 _TIE = 1e-12
 
 
-class Terms(NamedTuple):
+class Stakes(NamedTuple):
     """What a tonne earns and costs. Without a contract, ``quantity`` is zero."""
 
     price: float
@@ -37,27 +37,27 @@ class Outcome(NamedTuple):
 
 @scalar_kernel
 def best_irrigation(
-    crop: Crop, terms: Terms, rain: float, capacity: float, pump_cost: float, spell: np.ndarray
+    crop: Crop, stakes: Stakes, rain: float, capacity: float, pump_cost: float, spell: np.ndarray
 ) -> Outcome:
     """The outcome of the most profitable irrigation."""
-    best = _outcome(crop, terms, rain, 0.0, pump_cost, spell)
+    best = _outcome(crop, stakes, rain, 0.0, pump_cost, spell)
     if capacity <= 0.0 or (best.harvest == crop.alpha and crop.flood_water == math.inf):
         return best
-    contract_margin = terms.price - terms.production_cost
-    excess_margin = terms.excess_price - terms.production_cost
+    contract_margin = stakes.price - stakes.production_cost
+    excess_margin = stakes.excess_price - stakes.production_cost
     flooding = crop.flood_water - rain
     candidates = (
         capacity,
-        irrigation_to_reach(crop, terms.quantity, rain, spell),
+        irrigation_to_reach(crop, stakes.quantity, rain, spell),
         irrigation_to_break_even(crop, contract_margin, pump_cost, rain, spell),
         irrigation_to_break_even(crop, excess_margin, pump_cost, rain, spell),
         # A farmer who loses money on a tonne can gain by drowning it, down to the contract or to nothing.
-        flooding + (crop.alpha - terms.quantity) / crop.excess_slope,
+        flooding + (crop.alpha - stakes.quantity) / crop.excess_slope,
         flooding + crop.alpha / crop.excess_slope,
     )
     for irrigation in candidates:
         if 0.0 < irrigation <= capacity:
-            other = _outcome(crop, terms, rain, irrigation, pump_cost, spell)
+            other = _outcome(crop, stakes, rain, irrigation, pump_cost, spell)
             gain, tie = other.profit - best.profit, _TIE * abs(best.profit)
             if gain > tie or (gain >= -tie and irrigation < best.irrigation):
                 best = other
@@ -65,12 +65,14 @@ def best_irrigation(
 
 
 @scalar_kernel
-def _outcome(crop: Crop, terms: Terms, rain: float, irrigation: float, pump_cost: float, spell: np.ndarray) -> Outcome:
+def _outcome(
+    crop: Crop, stakes: Stakes, rain: float, irrigation: float, pump_cost: float, spell: np.ndarray
+) -> Outcome:
     tonnes = harvest(crop, rain, irrigation, spell)
-    supply = min(tonnes, terms.quantity)
+    supply = min(tonnes, stakes.quantity)
     profit = (
-        (terms.price - terms.production_cost) * supply
-        + (terms.excess_price - terms.production_cost) * (tonnes - supply)
+        (stakes.price - stakes.production_cost) * supply
+        + (stakes.excess_price - stakes.production_cost) * (tonnes - supply)
         - pump_cost * irrigation
     )
     return Outcome(irrigation, tonnes, supply, profit)

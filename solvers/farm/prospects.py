@@ -15,8 +15,10 @@ import numpy as np
 
 from ..compiling import kernel
 from ..threads import in_parallel
-from .farms import Contracts, Farms, crop_of, farm_season, terms_of
-from .irrigation import Outcome, Terms
+from .dealing import Dealing, market_of, terms_of
+from .farms import Contracts, Farms, crop_of, farm_season, stakes_of
+from .irrigation import Outcome, Stakes
+from .settlement import settle
 from .yields import Crop, scalar_kernel
 
 _RANGE_SD = 6.0
@@ -57,10 +59,21 @@ class Prospects:
     supply: np.ndarray
     supply_sd: np.ndarray
     irrigation: np.ndarray
+    outlay: np.ndarray
+    """What he costs her."""
+    honest_profit: np.ndarray
+    """``profit`` if he never side-sold."""
+    market_profit: np.ndarray
+    """``profit`` with his own sales at the spot price, whatever he counts on for them."""
+    diverted: np.ndarray
+    rejected: np.ndarray
 
 
-def assess(farms: Farms, contracts: Contracts, chances: Chances) -> Prospects:
-    """Every type's prospects under each of ``contracts`` (kinds, contracts). A NaN contract gives NaN."""
+def assess(farms: Farms, dealing: Dealing, contracts: Contracts, chances: Chances) -> Prospects:
+    """Every type's prospects under each of ``contracts`` (kinds, contracts). A NaN contract gives NaN.
+
+    This is the paper's model: fixed prices, and water as the only risk. ``seasons.assess_seasons`` takes the rest.
+    """
     options = contracts.price.shape[1]
     sums = np.zeros((*farms.alpha.shape, options, _RISK + 1))
     in_parallel(_assess, farms.alpha.size * options, 500, farms, contracts, chances, sums)
@@ -70,8 +83,13 @@ def assess(farms: Farms, contracts: Contracts, chances: Chances) -> Prospects:
     def sd(column: int) -> np.ndarray:
         return np.sqrt(np.maximum(means[column + 1] - means[column] ** 2, 0.0))
 
+    # A fixed price is linear in tonnes, so the mean settlement is that of the mean tonnes.
+    kind, profit = np.arange(len(farms.alpha))[:, None, None], means[_PROFIT].copy()
+    terms = terms_of(dealing, kind, contracts.price[:, None], contracts.quantity[:, None], 1.0)
+    market = market_of(dealing, kind, dealing.spot_prices.mean(axis=1)[farms.district[kind]], 1.0, 1.0, 0.0)
+    settled, nothing = settle(terms, market, means[_HARVEST], means[_SUPPLY]), np.zeros(profit.shape)
     return Prospects(
-        profit=means[_PROFIT].copy(),
+        profit=profit,
         profit_sd=sd(_PROFIT),
         risk=np.minimum(means[_RISK], 1.0),
         harvest=means[_HARVEST].copy(),
@@ -79,6 +97,11 @@ def assess(farms: Farms, contracts: Contracts, chances: Chances) -> Prospects:
         supply=means[_SUPPLY].copy(),
         supply_sd=sd(_SUPPLY),
         irrigation=means[_IRRIGATION].copy(),
+        outlay=settled.outlay,
+        honest_profit=profit,
+        market_profit=profit + (market.spot_price - farms.excess_price[kind]) * settled.market_tonnes,
+        diverted=nothing,
+        rejected=nothing,
     )
 
 
@@ -106,13 +129,13 @@ def _supply_by_node(
     _, types, cases, nodes = supply.shape
     for row in range(start, stop):
         for type_ in range(types):
-            crop = crop_of(farms, kinds[row], type_)
-            terms = terms_of(
+            crop = crop_of(farms, kinds[row], type_, 1.0)
+            stakes = stakes_of(
                 farms, kinds[row], float(contracts.price[row, type_]), float(contracts.quantity[row, type_])
             )
             for case in range(cases):
                 for node in range(nodes):
-                    outcome = _node_outcome(farms, kinds[row], crop, terms, chances, case, node)
+                    outcome = _node_outcome(farms, kinds[row], crop, stakes, chances, case, node)
                     supply[row, type_, case, node] = outcome.supply
 
 
@@ -124,29 +147,31 @@ def _assess(start: int, stop: int, farms: Farms, contracts: Contracts, chances: 
         kind, type_, option = item // (types * options), item // options % types, item % options
         if math.isnan(contracts.price[kind, option]):
             continue
-        crop = crop_of(farms, kind, type_)
-        terms = terms_of(farms, kind, float(contracts.price[kind, option]), float(contracts.quantity[kind, option]))
+        crop = crop_of(farms, kind, type_, 1.0)
+        stakes = stakes_of(farms, kind, float(contracts.price[kind, option]), float(contracts.quantity[kind, option]))
         for case in range(len(chances.case_probability)):
             if chances.normal:
-                _integrate_normal(farms, kind, crop, terms, chances, case, waiting, sums[kind, type_, option])
+                _integrate_normal(farms, kind, crop, stakes, chances, case, waiting, sums[kind, type_, option])
             else:
-                _average_nodes(farms, kind, crop, terms, chances, case, sums[kind, type_, option])
+                _average_nodes(farms, kind, crop, stakes, chances, case, sums[kind, type_, option])
 
 
 @kernel(inline="always")
-def _node_outcome(farms: Farms, kind: int, crop: Crop, terms: Terms, chances: Chances, case: int, node: int) -> Outcome:
+def _node_outcome(
+    farms: Farms, kind: int, crop: Crop, stakes: Stakes, chances: Chances, case: int, node: int
+) -> Outcome:
     """The outcome in one of the equally likely seasons, in one case of well and power."""
     rain, spell = chances.rain_nodes[farms.district[kind], node], node % len(farms.spells)
-    return farm_season(farms, kind, crop, terms, rain, chances.well_factor[case], chances.power_failed[case], spell)
+    return farm_season(farms, kind, crop, stakes, rain, chances.well_factor[case], chances.power_failed[case], spell)
 
 
 @scalar_kernel
 def _average_nodes(
-    farms: Farms, kind: int, crop: Crop, terms: Terms, chances: Chances, case: int, sums: np.ndarray
+    farms: Farms, kind: int, crop: Crop, stakes: Stakes, chances: Chances, case: int, sums: np.ndarray
 ) -> None:
     weight = chances.case_probability[case]
     for node in range(chances.rain_nodes.shape[1]):
-        outcome = _node_outcome(farms, kind, crop, terms, chances, case, node)
+        outcome = _node_outcome(farms, kind, crop, stakes, chances, case, node)
         _add(outcome, weight, sums)
         sums[_RISK] += weight * (outcome.profit < farms.min_profit[kind])
 
@@ -156,7 +181,7 @@ def _integrate_normal(
     farms: Farms,
     kind: int,
     crop: Crop,
-    terms: Terms,
+    stakes: Stakes,
     chances: Chances,
     case: int,
     waiting: np.ndarray,
@@ -168,7 +193,7 @@ def _integrate_normal(
     weight, min_profit = chances.case_probability[case], farms.min_profit[kind]
 
     def outcome_at(z: float) -> Outcome:
-        return farm_season(farms, kind, crop, terms, max(mean + sd * z, 0.0), well_factor, power_failed, 0)
+        return farm_season(farms, kind, crop, stakes, max(mean + sd * z, 0.0), well_factor, power_failed, 0)
 
     def push(depth: int, z: float, outcome: Outcome) -> None:
         waiting[depth, 0] = z

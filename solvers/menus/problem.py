@@ -30,6 +30,8 @@ class Grid:
     """(33)"""
     supply_square: np.ndarray
     """(34)"""
+    payment: np.ndarray
+    """(35): what he costs her."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ class MenuProblem:
         supply = grid.supply[cells]
         mean = supply @ self.probability
         variance = np.maximum(grid.supply_square[cells] @ self.probability - mean**2, 0.0)
-        return Moments((supply * grid.price[menu, chains][:, None, :]) @ self.probability, mean, variance)
+        return Moments(grid.payment[cells] @ self.probability, mean, variance)
 
     def kind_moments(self, grid: Grid, chains: np.ndarray) -> Moments:
         """The same for every kind, (kinds,), given one chain for each menu."""

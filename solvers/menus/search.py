@@ -187,7 +187,7 @@ def _neighbours(counts: np.ndarray, sizes: np.ndarray, net_cost: np.ndarray) -> 
 def _limits(problem: MenuProblem, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     """Each farmer's least payment and greatest mean supply on any contracts that meet (27)."""
     is_rational = grid.profit >= problem.least_profit[..., None]
-    payment = np.where(is_rational, grid.supply * grid.price[problem.menu, None], np.inf).min(axis=2)
+    payment = np.where(is_rational, grid.payment, np.inf).min(axis=2)
     supply = np.where(is_rational, grid.supply, 0.0).max(axis=2) @ problem.probability
     least = np.where(np.isfinite(payment).all(axis=1), np.nan_to_num(payment, posinf=0) @ problem.probability, np.inf)
     return problem.area_ha * least[problem.kind] + problem.fixed_cost, problem.area_ha * supply[problem.kind]

@@ -86,7 +86,7 @@ def search_menu(
     supply, weight = grid.supply[kinds], problem.probability[:, None]
     spread = grid.supply_square[kinds] - 2 * centre * supply + centre**2  # its mean is the tangent of (35)
     load = weight * (area * supply - tangent.variance_penalty * area_square * spread)
-    value = weight * (area * supply * grid.price[menu] + fixed_cost) - tangent.tonne_value * load
+    value = weight * (area * grid.payment[kinds] + fixed_cost) - tangent.tonne_value * load
     stakes = Stakes(
         profit=grid.profit[kinds],
         value=np.where(grid.profit[kinds] >= problem.least_profit[kinds, :, None], value, np.inf),

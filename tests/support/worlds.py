@@ -3,6 +3,19 @@
 from contract_farming.scenarios import load_scenario
 
 QUICK = {"population.farmers": 60, "manufacturer.samples": 60, "manufacturer.check_samples": 50, "seasons": 4}
+ALL_TERMS = {
+    "terms.upside_share": 0.5,
+    "terms.downside_share": 0.2,
+    "quality.reject_share": 0.05,
+    "quality.bonus_share": 0.4,
+    "quality.bonus_per_t": 20,
+    "credit.advance_per_ha": 800,
+    "credit.interest": 0.05,
+    "credit.yield_gain": 0.1,
+    "insurance.cover_per_ha": 600,
+    "insurance.loading": 0.2,
+    "insurance.manufacturer_share": 0.5,
+}
 
 
 def small(overrides=None, base="india-potato"):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from contract_farming.solvers.farm.irrigation import Terms, best_irrigation
+from contract_farming.solvers.farm.irrigation import Stakes, best_irrigation
 from contract_farming.solvers.farm.yields import STRUCTURES, Crop, harvest
 
 DAYS = 12
@@ -26,10 +26,13 @@ def paper_yield(structure, crop, daily_rain, pumped):
     return np.maximum(tonnes, 0)
 
 
-def profit_of(terms, tonnes, pumped, pump_cost):
-    sold = np.minimum(tonnes, terms.quantity)
+def profit_of(stakes, tonnes, pumped, pump_cost):
+    sold = np.minimum(tonnes, stakes.quantity)
     return (
-        terms.price * sold + terms.excess_price * (tonnes - sold) - terms.production_cost * tonnes - pump_cost * pumped
+        stakes.price * sold
+        + stakes.excess_price * (tonnes - sold)
+        - stakes.production_cost * tonnes
+        - pump_cost * pumped
     )
 
 
@@ -39,23 +42,23 @@ def random_farm(rng, structure):
     flood = {"deficit-excess": ideal, "plateau": 1.2 * ideal}.get(structure, np.inf)
     slope = rng.uniform(0.5, 5) / ideal if structure == "exponential" else rng.uniform(0.0003, 0.005)
     crop = Crop(STRUCTURES[structure], rng.uniform(2, 25), ideal, flood, slope, rng.choice([0, rng.uniform(0, 0.01)]))
-    terms = Terms(rng.uniform(50, 300), rng.choice([0, rng.uniform(0, 25)], p=[0.1, 0.9]), rng.uniform(0, 300), 100.0)
+    stakes = Stakes(rng.uniform(50, 300), rng.choice([0, rng.uniform(0, 25)], p=[0.1, 0.9]), rng.uniform(0, 300), 100.0)
     shares = rng.gamma(0.8, size=DAYS) * (rng.random(DAYS) < 0.6) + 1e-12
     shares /= shares.sum()
     spell = np.concatenate([[0], np.cumsum(np.sort(shares))])
     pump_cost = rng.choice([0, rng.uniform(0, 0.02), rng.uniform(0, 0.3)])
-    return crop, terms, rng.uniform(0, 1.3 * ideal), rng.uniform(0, ideal), pump_cost, shares, spell
+    return crop, stakes, rng.uniform(0, 1.3 * ideal), rng.uniform(0, ideal), pump_cost, shares, spell
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_no_irrigation_on_a_fine_grid_beats_the_chosen_one(structure):
     rng, not_concave, interior = np.random.default_rng(1), 0, 0
     for _ in range(600):
-        crop, terms, rain, capacity, pump_cost, shares, spell = random_farm(rng, structure)
-        best = best_irrigation(crop, terms, rain, capacity, pump_cost, spell)
+        crop, stakes, rain, capacity, pump_cost, shares, spell = random_farm(rng, structure)
+        best = best_irrigation(crop, stakes, rain, capacity, pump_cost, spell)
         pumped = np.append(np.linspace(0, capacity, 2001), best.irrigation)
         tonnes = paper_yield(structure, crop, rain * shares, pumped)
-        profits = profit_of(terms, tonnes, pumped, pump_cost)
+        profits = profit_of(stakes, tonnes, pumped, pump_cost)
 
         assert 0 <= best.irrigation <= capacity
         assert best.harvest == pytest.approx(tonnes[-1], abs=1e-9)
@@ -69,7 +72,7 @@ def test_no_irrigation_on_a_fine_grid_beats_the_chosen_one(structure):
 
 def test_farmer_pumps_nothing_when_more_water_earns_nothing():
     crop = Crop(STRUCTURES["deficit"], 20.0, 6000.0, np.inf, 0.001, 0.0)
-    at_cost = Terms(150.0, 15.0, 100.0, 100.0)
+    at_cost = Stakes(150.0, 15.0, 100.0, 100.0)
     assert best_irrigation(crop, at_cost, 3000.0, 2000.0, 0.0, np.array([0, 1.0])).irrigation == 0
 
 

@@ -17,7 +17,7 @@ def certain_farms(alphas, min_profit, farmers, demand_t, **changes):
 
     def tabulate(quantity):
         price, supply = 100 - 2 * quantity, np.minimum(quantity[:, None, :], alphas[:, None])
-        return Grid(quantity, price, price[:, None, :] * supply, supply, supply**2)
+        return Grid(quantity, price, price[:, None, :] * supply, supply, supply**2, price[:, None, :] * supply)
 
     nobody = np.zeros(farmers, bool)
     problem = MenuProblem(

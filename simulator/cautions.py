@@ -1,0 +1,81 @@
+"""Where a plan's promise may not hold, in sentences for the terminal, its page and its summary alike."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import bdtr
+
+from ..agents.planning import Decision
+from .trial import Trial
+
+_SIGNIFICANT = 0.05
+_NOTICEABLE = 0.01
+
+
+def plan_cautions(decision: Decision, trial: Trial) -> dict[str, str]:
+    """By topic."""
+    return dict([*_side_selling(decision, trial), *_coverage(decision, trial), *_spot_market(decision)])
+
+
+def coverage_caution(covered: int, seasons: int, promised: float | None) -> list[str]:
+    """A sentence if so few seasons were covered that bad luck is an unlikely reason."""
+    if promised is None or (chance := float(bdtr(covered, seasons, promised))) >= _SIGNIFICANT:
+        return []
+    odds = "under 0.1%" if chance < 0.001 else f"{chance:.1%}"
+    return [
+        f"Demand was covered in {covered:,} of {seasons:,} seasons, significantly under the {100 * promised:g}% "
+        f"promised: if the promise held, the chance of so few would be {odds}."
+    ]
+
+
+def _side_selling(decision: Decision, trial: Trial) -> Iterator[tuple[str, str]]:
+    view = decision.forecast.view
+    if view.enforcement.share and not view.scenario.manufacturer.foresees_side_selling:
+        yield (
+            "Side-selling",
+            "Farmers may side-sell, and this plan does not allow for it. With side-selling it covered demand in "
+            f"{trial.covered.mean():.1%} of fresh seasons. To plan for it: "
+            "--set manufacturer.foresees_side_selling=true",
+        )
+
+
+def _coverage(decision: Decision, trial: Trial) -> Iterator[tuple[str, str]]:
+    view, required = decision.forecast.view, decision.problem.coverage
+    if not (required and decision.result.has_plan and trial.coverage_interval()[1] < required):
+        return
+    keys, assumed = view.scenario.manufacturer, view.scenario.assumed
+    if view.enforcement.share and not keys.foresees_side_selling:
+        advice = "It does not allow for side-selling."
+    elif any(value is not None for value in assumed.model_dump().values()):
+        advice = "The keys in 'assumed' make her plan for other weather or types than the true ones."
+    elif keys.coverage_rule != "conditional":
+        advice = "To allow for what farms share: --set manufacturer.coverage_rule=conditional"
+    else:
+        advice = "With few farmers, or one very large one, her forecast is rough: ask for more coverage."
+    yield (
+        "Coverage",
+        f"On fresh seasons the plan covers demand less often than required: {trial.covered.mean():.1%} against "
+        f"{100 * required:g}%. {advice}",
+    )
+
+
+def _spot_market(decision: Decision) -> Iterator[tuple[str, str]]:
+    forecast, selected = decision.forecast, decision.result.selected
+    responses, keys = forecast.responses, forecast.view.scenario.farmers
+    profit = responses.prospects.market_profit
+    without = profit[..., 0]
+    would_gain = (responses.choice > 0) & (without - responses.when_chosen(profit) > _NOTICEABLE * np.abs(without))
+    supply_t = forecast.mean("supply")[selected].sum()
+    at_risk_t = forecast.expected(would_gain * responses.when_chosen(responses.prospects.supply))[selected].sum()
+    if at_risk_t <= _NOTICEABLE * supply_t:
+        return
+    farmers = np.einsum("it,it->", forecast.beliefs[selected], would_gain[forecast.view.population.kind[selected]])
+    settings = {"farmers.outside_option=true": keys.outside_option}
+    settings["farmers.excess_value=expected"] = keys.excess_value == "expected"
+    advice = " ".join(f"--set {setting}" for setting, is_set in settings.items() if not is_set)
+    yield (
+        "Spot market",
+        f"About {max(farmers, 1):,.0f} of the {selected.sum():,} selected farmers, with {at_risk_t / supply_t:.0%} of "
+        f"the supply, would expect more from the spot market than from their contract, and may not sign. "
+        f"To let them compare the two: {advice}",
+    )
