@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-slow lint reference benchmarks
 
 demo: $(VENV)/installed
-	$(BIN)/contract-farming run
+	$(BIN)/contract-farming run india-real-risk
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal

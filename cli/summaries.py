@@ -47,8 +47,8 @@ def describe_plan(plan: dict[str, Any]) -> None:
 
 def _bad_season(plan: dict[str, Any], one_in: int) -> str:
     short_t, cost = plan[f"shortfall_t_1_in_{one_in}"], money(plan[f"cost_1_in_{one_in}"], plan["currency"])
-    shortfall = f"falls {short_t:,.0f} t short or more" if short_t >= 0.5 else "still covers demand"
-    return f"the worst season in {one_in} {shortfall}, and the dearest costs {cost} or more"
+    shortfall = f"is at least {short_t:,.0f} t short" if short_t >= 0.5 else "is still covered"
+    return f"the leanest season in {one_in} {shortfall}; the dearest costs at least {cost}"
 
 
 def describe_seasons(run: "Run") -> None:

@@ -13,6 +13,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     ("page", "made"),
     [
         ("scenarios", "dry.toml"),
+        ("contract-terms", "scheme/manifest.json"),
         ("outputs", "small/manifest.json"),
         pytest.param("seasons", "runs/closure-001/seasons.csv", marks=pytest.mark.slow),
     ],

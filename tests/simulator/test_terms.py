@@ -10,7 +10,8 @@ from contract_farming.simulator import make_plan, simulate
 from support.worlds import ALL_TERMS, small, village
 
 SIGMA = np.sqrt(np.log1p(0.3**2))
-VOLATILE = {"tables.regions.R.price": 148, "tables.regions.R.spot_price": 170, "spot.cv": 0.3, "demand.total_t": 20}
+VOLATILE = {"tables.regions.R.price": 148, "tables.regions.R.spot_price": 170, "demand.total_t": 20}
+VOLATILE |= {"spot": {"cv": 0.3, "rain_correlation": 0}}
 STEADY_QUALITY = {"reject_share": 0.1, "bonus_share": 0.5, "bonus_per_t": 8, "season_cv": 0}
 
 
