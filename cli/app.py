@@ -87,5 +87,6 @@ def _problems(error: ValueError | OSError | MemoryError) -> list[str]:
     if isinstance(error, OSError):
         return [f"{error.filename}: {error.strerror}." if error.filename else str(error)]
     if isinstance(error, MemoryError):
-        return ["There is not enough memory. Use fewer farmers or samples."]
+        cause = f" ({error})" if str(error) else ""
+        return [f"There is not enough memory{cause}. Close other programs, or use a smaller scenario."]
     raise error

@@ -15,9 +15,9 @@ import numpy as np
 import pulp
 
 from ...scenarios.spec.errors import InputError, suggest
-from .conditional import ConditionalRule
 from .coverage import NormalRule, SampleRule
 from .highs import MipRun, run_mip
+from .outline import Outline
 from .problem import SelectionProblem
 from .search import OutOfTime, Search
 
@@ -41,7 +41,7 @@ def state_milp(problem: SelectionProblem) -> pulp.LpProblem:
     return _Statement(problem, problem.emergency_cost, []).milp
 
 
-def check_milp(problem: SelectionProblem, solver: str | None, time_limit: float | None) -> None:
+def check_milp(problem: SelectionProblem | Outline, solver: str | None, time_limit: float | None) -> None:
     """Refuse what `solve_milp` could not do."""
     _refuse_if_conditional(problem)
     _refuse_if_larger(problem, MOST_FLOWS, "")
@@ -69,15 +69,15 @@ def solve_milp(search: Search, solver: str | None) -> None:
         tried.append(plans[-1])
 
 
-def _refuse_if_conditional(problem: SelectionProblem) -> None:
-    if isinstance(problem.rule, ConditionalRule):
+def _refuse_if_conditional(problem: SelectionProblem | Outline) -> None:
+    if problem.coverage and problem.coverage_rule == "conditional":
         raise InputError(
             "method: 'milp' is the paper's programme, which cannot state the coverage rule 'conditional'. "
             "Use the method 'auto', or the coverage rule 'normal' or 'samples'."
         )
 
 
-def _refuse_if_larger(problem: SelectionProblem, most: int, when: str) -> None:
+def _refuse_if_larger(problem: SelectionProblem | Outline, most: int, when: str) -> None:
     flows = problem.farmers * problem.plants * problem.samples
     if flows > most:
         raise InputError(

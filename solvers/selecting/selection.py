@@ -11,6 +11,7 @@ from ...scenarios.spec.errors import InputError, suggest
 from .decomposition import decompose, relax_whole, solve
 from .greedy import add_greedily, drop_greedily, take_cheapest_first
 from .information import solve_each_sample, solve_on_means
+from .outline import Outline
 from .problem import SelectionProblem, SelectionResult, Status
 from .safest import best_coverage, safest_plan
 from .search import OutOfTime, Search, checked_gap
@@ -42,7 +43,7 @@ def select(
     and for a problem too large for the method.
     """
     started = time.perf_counter()
-    _check_request(problem, method, time_limit, solver)
+    check_request(problem, method, time_limit, solver)
     search = Search(problem, checked_gap(gap), started + (math.inf if time_limit is None else time_limit), progress)
     safest, is_infeasible = safest_plan(problem)
     status: Status = "feasible"
@@ -68,7 +69,10 @@ def select(
     return SelectionResult(selected, cost, bound, search.proven_gap, status, method, time.perf_counter() - started)
 
 
-def _check_request(problem: SelectionProblem, method: str, time_limit: float | None, solver: str | None) -> None:
+def check_request(
+    problem: SelectionProblem | Outline, method: str, time_limit: float | None, solver: str | None
+) -> None:
+    """Raise `InputError` if `select` cannot take this."""
     if method not in METHODS:
         raise InputError(f"method: there is no '{method}'. {suggest(str(method), METHODS)}")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
