@@ -8,7 +8,8 @@ import numpy as np
 
 from ..scenarios import InputError
 from ..scenarios.world.farmer_types import alpha_levels
-from ..scenarios.world.outlook import outlook
+from ..scenarios.world.menus import Menus
+from ..scenarios.world.outlook import outlook, with_menu_of
 from ..solvers.farm.seasons import Shared
 from ..solvers.selecting.problem import stop_if_interrupted
 from ..solvers.shipping.transport import Flows
@@ -79,10 +80,11 @@ class Manufacturer(mesa.Agent):
         available = farming & ~banned
         knowledge = self._knowledge(season, available)
         if self._first_pool is None:
-            self.decision = decide(self.view, post_menus(self.view, self._progress), knowledge, self._progress)
+            menus = post_menus(self.view, self._progress, season)
+            self.decision = decide(self.view, menus, knowledge, self._progress)
             self._first_pool = self.decision.result.selected
-        elif self._has_news(knowledge):
-            self.decision = decide(self.view, self.decision.menus, self._bound_to_pool(knowledge), self._progress)
+        elif (menus := self._menus_for(season)) is not self.decision.menus or self._has_news(knowledge):
+            self.decision = decide(self.view, menus, self._bound_to_pool(knowledge), self._progress)
         stop_if_interrupted(self.decision.result)
         self._known, self._planned_for = knowledge, season
         last_pool, self.pool = self.pool, self.decision.result.selected.copy()
@@ -125,6 +127,11 @@ class Manufacturer(mesa.Agent):
             keep=population.keep & available,
             exclude=population.exclude | ~available,
         )
+
+    def _menus_for(self, season: int) -> Menus:
+        """Those that she last planned with, unless an event has changed them since."""
+        before, now = (with_menu_of(self.view.scenario, number).menu for number in (self._planned_for, season))
+        return self.decision.menus if before == now else post_menus(self.view, self._progress, season)
 
     def _has_news(self, knowledge: Knowledge) -> bool:
         """With the same knowledge and the same samples she would reach the same plan, so she need not solve again."""

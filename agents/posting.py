@@ -1,14 +1,20 @@
 """The menus that the manufacturer posts."""
 
+from dataclasses import replace
+
 from ..scenarios.world.menus import Menus, posted_menus
+from ..scenarios.world.outlook import with_menu_of
 from .designing import design
 from .planning import Progress, quiet
 from .view import PublicView
 
 
-def post_menus(view: PublicView, progress: Progress = quiet) -> Menus:
-    """The scenario's own menus, or with ``menu.designed`` the ones that she designs on their curves.
+def post_menus(view: PublicView, progress: Progress = quiet, season: int = 1) -> Menus:
+    """The season's menus as the scenario gives them, or with ``menu.designed`` as she designs them on their curves.
 
     Raises ``NoFeasibleMenusError`` if she can design none.
     """
-    return design(view, progress).menus if view.scenario.menu.designed else posted_menus(view.scenario)
+    scenario = with_menu_of(view.scenario, season)
+    if scenario.menu.designed:
+        return design(replace(view, scenario=scenario), progress).menus
+    return posted_menus(scenario)

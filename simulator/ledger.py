@@ -69,7 +69,9 @@ class Ledger:
         )
         totals["disasters"] = "; ".join(compress(self._farmers.region_names, played.season.disaster))
         events = [
-            f"{event.kind} ({event.place or 'everywhere'})" for event in events_in(self._scenario, played.season.number)
+            f"{event.kind} ({event.place or 'everywhere'})"
+            for event in events_in(self._scenario, played.season.number)
+            if not event.menu or event.season == played.season.number
         ]
         totals |= {"season": played.season.number, "year": played.season.year, "events": "; ".join(events)}
         self._write("seasons", **{name: [value] for name, value in totals.items()})

@@ -55,7 +55,7 @@ OUTPUTS = {
             (
                 _SEASON,
                 _number("year", "", "The historical year replayed, if any."),
-                _text("events", "The scripted events under way."),
+                _text("events", "The scripted events under way. A new menu is named in its first season."),
                 _text("plan_status", "The status of the plan in force."),
                 _flag("plan_feasible", "That plan meets the coverage constraint."),
                 _number("expected_cost", "money", "Its expected cost."),

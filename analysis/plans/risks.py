@@ -133,7 +133,7 @@ def _left_out(plan: Plan) -> Iterator[Risk]:
     scenario = plan.scenario
     left_out = {
         "side-selling": not scenario.side_selling.enabled and scenario.tables.deliveries is None,
-        "the unforeseen events": any(not event.foreseen for event in scenario.events),
+        "the unforeseen events": any(not (event.foreseen or event.menu) for event in scenario.events),
         "pests and disease": not shocks_of(scenario).exist,
         "rejects": not scenario.has_rejects and scenario.tables.deliveries is None,
     }

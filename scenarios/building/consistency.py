@@ -13,7 +13,7 @@ from ..spec.schema import Settings
 from ..world.freight import place_freight
 from ..world.geography import index_of
 from ..world.menus import posted_menus
-from ..world.outlook import affected_by
+from ..world.outlook import affected_by, menu_changes, with_menu_of
 from ..world.population import farmer_names
 from ..world.weather import assumed_weather, true_weather
 from .term_checks import doubts_about_terms, problems_with_terms
@@ -47,6 +47,12 @@ def problems_between_keys(keys: Settings) -> list[str]:
     for number, event in enumerate(keys.events, 1):
         if event.kind != "price-spike" and (event.size or 0) > 1:
             problems.append(f"events.{number}.size is {event.size}, but the share lost must be at most 1.")
+        if event.kind == "new-menu" and not event.menu:
+            problems.append(f"events.{number}.menu is missing. Say what changes, as in menu = {{ price_level = 1.1 }}.")
+        if event.kind != "new-menu" and event.menu:
+            problems.append(f'events.{number}.menu is given, but only the kind "new-menu" changes the menu.')
+        if event.kind == "new-menu" and (event.place is not None or event.size is not None):
+            problems.append(f"events.{number}: a new menu holds everywhere, and has no place or size. Leave them out.")
     return problems
 
 
@@ -115,6 +121,9 @@ def _named_farmer_problems(scenario: Scenario) -> Iterator[str]:
 def _event_problems(scenario: Scenario) -> Iterator[str]:
     for event in scenario.events:
         yield from raised_by(partial(affected_by, event=event))(scenario)
+    for season in menu_changes(scenario):
+        problems = raised_by(posted_menus)(with_menu_of(scenario, season))
+        yield from (f"events, from season {season}: {problem}" for problem in problems)
 
 
 def raised_by(build: Callable[[Scenario], object]) -> Check:

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from ..spec.errors import InputError, suggest
 from ..spec.scenario import Scenario, Sources
-from ..spec.schema import Event, Settings
+from ..spec.schema import Event, MenuKeys, Settings
 from ..spec.section import declared_keys
 from ..spec.tables import Tables
 from ..storing.manifests import warnings_about_saved
@@ -104,7 +104,7 @@ def _explain(error: ErrorDetails, origins: dict[str, str]) -> str:
 
 def _suggest_key(key: str) -> str:
     if key.startswith("events."):
-        return suggest(key.rpartition(".")[2], Event.model_fields)
+        return suggest(key.rpartition(".")[2], (MenuKeys if ".menu." in key else Event).model_fields)
     known = [name for name, _ in declared_keys(Settings)]
     same_ending = [name for name in known if name.rpartition(".")[2] == key.rpartition(".")[2]]
     if len(same_ending) == 1:

@@ -1,6 +1,8 @@
 """Every scenario key, with its default, unit and meaning. "Money" is the scenario's currency."""
 
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import field_validator, model_validator
 
 from .design_keys import DesignKeys
 from .limits import MAX_CONTRACTS, MAX_FARMERS, MAX_SAMPLES, MAX_SEASONS, MAX_TYPES
@@ -226,14 +228,27 @@ class ExitKeys(Section):
 class Event(Section):
     """A scripted event, written as an `[[events]]` entry."""
 
-    kind: Literal["drought", "price-spike", "plant-closed"] = key(..., "", "What happens.")
+    kind: Literal["drought", "price-spike", "plant-closed", "new-menu"] = key(..., "", "What happens.")
     season: int = key(..., "", "The first season affected; seasons count from 1.", ge=1)
-    duration: int = key(1, "seasons", "How long it lasts.", ge=1)
+    duration: int = key(1, "seasons", "How long it lasts. Unless this is given, a new menu stays.", ge=1)
     place: str | None = key(None, "", "The region (for a drought, or district) or plant. Unset: all of them.")
     size: float | None = key(
         None, "share", "Rain lost, price gained or demand lost. Unset: 0.5, 0.5 and 1.", ge=0, le=100
     )
     foreseen: bool = key(False, "", "The manufacturer and the farmers know of it before they contract.")
+    menu: dict[str, Any] = key(
+        {}, "", "For `new-menu`, the keys of `menu` that change, such as `{ price_level = 1.1, options = 3 }`."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _let_a_menu_stay(cls, given: Any) -> Any:
+        return {"duration": MAX_SEASONS} | given if isinstance(given, dict) and given.get("menu") else given
+
+    @field_validator("menu")
+    @classmethod
+    def _check_menu_keys(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        return MenuKeys.model_validate(changes).model_dump(exclude_unset=True)
 
 
 class Settings(Section):

@@ -39,7 +39,7 @@ def outlook(scenario: Scenario, season: int, seen_by: Literal["nature", "farmers
         "plant-closed": np.full(len(tables.plants), (1 + scenario.demand.growth) ** elapsed),
     }
     for event in events_in(scenario, season):
-        if event.foreseen or seen_by == "nature":
+        if event.kind in factors and (event.foreseen or seen_by == "nature"):
             size = _USUAL_SIZE[event.kind] if event.size is None else event.size
             factors[event.kind][affected_by(scenario, event)] *= 1 + size if event.kind == "price-spike" else 1 - size
     return Outlook(rain=factors["drought"], spot=factors["price-spike"], demand=factors["plant-closed"])
@@ -48,6 +48,19 @@ def outlook(scenario: Scenario, season: int, seen_by: Literal["nature", "farmers
 def events_in(scenario: Scenario, season: int) -> list[Event]:
     """The events under way in a season."""
     return [event for event in scenario.events if event.season <= season < event.season + event.duration]
+
+
+def with_menu_of(scenario: Scenario, season: int) -> Scenario:
+    """The scenario with the ``menu`` keys that hold in a season. Each new menu changes the one before it."""
+    events = sorted(events_in(scenario, season), key=lambda event: event.season)
+    changes = {name: value for event in events for name, value in event.menu.items()}
+    return scenario.model_copy(update={"menu": scenario.menu.model_copy(update=changes)}) if changes else scenario
+
+
+def menu_changes(scenario: Scenario) -> list[int]:
+    """The seasons in which a new menu starts or ends."""
+    ends = {(event.season, event.season + event.duration) for event in scenario.events if event.menu}
+    return sorted({season for pair in ends for season in pair if season <= scenario.seasons})
 
 
 def affected_by(scenario: Scenario, event: Event) -> np.ndarray | slice:
