@@ -1,6 +1,8 @@
-"""The Mesa agents: what each knows and decides."""
+"""The Mesa agents: what each knows and decides.
 
-from .farmer import Farmer, Field, Option, Temptation
-from .manufacturer import Manufacturer
+The public names are in ``__init__.pyi``. Each is imported when first used, so that planning does not load Mesa.
+"""
 
-__all__ = ["Farmer", "Field", "Manufacturer", "Option", "Temptation"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

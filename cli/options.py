@@ -19,7 +19,8 @@ ScenarioArgument = Annotated[
     str,
     typer.Argument(
         metavar="[SCENARIO]",
-        help="A TOML file, a run folder, or a built-in: india-potato, india-small-farms, india-hard-times.",
+        help="A TOML file, a run folder, or a built-in: india-real-risk, india-potato, india-small-farms, "
+        "india-hard-times.",
     ),
 ]
 SetOption = Annotated[

@@ -1,8 +1,8 @@
-"""The Mesa model, the order of a season and the run folder."""
+"""The Mesa model, the order of a season and the run folder.
 
-from .model import ContractFarmingModel
-from .plan import InfeasibleError, Plan, make_plan
-from .playing import simulate
-from .run import Run, load_run
+The public names are in ``__init__.pyi``. Each is imported when first used, so that planning does not load Mesa.
+"""
 
-__all__ = ["ContractFarmingModel", "InfeasibleError", "Plan", "Run", "load_run", "make_plan", "simulate"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
