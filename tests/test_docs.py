@@ -1,10 +1,13 @@
+import math
 import re
 import runpy
 
 import pytest
 
+from contract_farming.scenarios import InputError
 from contract_farming.scenarios.spec import limits
 from support.docs import ROOT, follow
+from support.worlds import small
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,12 +41,58 @@ def test_reference_tables_are_those_that_the_code_declares():
         assert path.read_text("utf-8") == text, "run `make reference`"
 
 
-def test_stated_limits_are_those_enforced():
-    stated = re.findall(
-        r"\d[\d,]*", (ROOT / "docs/scenarios.md").read_text("utf-8").split("## Limits")[1].split("<!--")[0]
-    )
-    enforced = {name: value for name, value in vars(limits).items() if name.startswith("MAX_")}
-    assert [name for name, value in enforced.items() if f"{value:,}" not in stated] == []
+def stated_limits():
+    """The table of limits, by what each limits."""
+    section = (ROOT / "docs/scenarios.md").read_text("utf-8").split("## Limits")[1].split("<!--")[0]
+    return {
+        what: int(most.replace(",", ""))
+        for whats, figures in re.findall(r"^\| (.+) \| ([\d,; ]+) \|$", section, re.M)
+        for what, most in zip(whats.split("; "), figures.split("; "), strict=True)
+    }
+
+
+def test_each_limit_is_stated_beside_what_it_limits():
+    names = {
+        "farmers": "FARMERS",
+        "farmers × `manufacturer.samples`": "SUPPLY_CELLS",
+        "farmers × plants, and samples × plants": "FREIGHT_CELLS",
+        "kinds of farm: those that differ in more than area and coordinates": "KINDS",
+        "kinds × types × contracts": "PROSPECTS",
+        "farmers × seasons, for `simulate` without `out=`": "ROWS_IN_MEMORY",
+        "contracts on a menu": "CONTRACTS",
+        "size classes": "SIZE_CLASSES",
+        "scenarios in a chain of `extends`": "EXTENDS",
+        "bytes in a scenario file": "SCENARIO_BYTES",
+    }
+    stated = {f"MAX_{names.get(what, what.upper())}": most for what, most in stated_limits().items()}
+    assert stated == {name: value for name, value in vars(limits).items() if name.startswith("MAX_")}
+
+
+@pytest.mark.parametrize(
+    ("what", "keys"),
+    [
+        ("farmers", lambda count: {"population.farmers": count}),
+        ("seasons", lambda count: {"seasons": count}),
+        ("samples", lambda count: {"manufacturer.samples": count}),
+        ("contracts on a menu", lambda count: {"menu.options": count}),
+        ("types", lambda count: {"types.offsets": [number / count for number in range(count)]}),
+        (
+            "farmers × `manufacturer.samples`",
+            lambda count: {"population.farmers": 1000, "manufacturer.samples": math.ceil(count / 1000)},
+        ),
+        (
+            "size classes",
+            lambda count: {
+                "tables.size_classes": [{"size_class": f"S{n}", "area_ha": 1 + n / 99} for n in range(count)]
+            },
+        ),
+    ],
+)
+def test_input_is_taken_up_to_its_stated_limit_and_no_further(what, keys):
+    most = stated_limits()[what]
+    small(keys(most))
+    with pytest.raises(InputError, match=f"{most}|{most:,}"):
+        small(keys(most + 1))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,11 +1,18 @@
 import gc
+from copy import deepcopy
+from dataclasses import fields, replace
 from types import FunctionType, ModuleType
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from contract_farming.agents import manufacturer
 from contract_farming.agents.farmers import Farmers
+from contract_farming.agents.planning import Knowledge
+from contract_farming.agents.view import PublicView
+from contract_farming.scenarios.world.outlook import outlook
 from contract_farming.simulator import ContractFarmingModel, make_plan, simulate
 from contract_farming.solvers.farm.beliefs import update
 from support.worlds import small, village
@@ -63,8 +70,8 @@ def test_bayes_rule_by_hand():
 def learning_village(overrides=None):
     """Two equally likely types, who harvest 26 or 38 t and both sign for 30 t. She offers it to a, b and c."""
     keys = {"types.offsets": [-1, 1], "tables.regions.R.alpha_mean": 17, "tables.regions.R.alpha_sd": 3}
-    manufacturer = {"learning": True, "learning_noise": 0.22, "keep": ["a", "b", "c"], "exclude": ["d"]}
-    return village(keys | {"manufacturer": manufacturer | {"samples": 20}} | (overrides or {}))
+    hers = {"learning": True, "learning_noise": 0.22, "keep": ["a", "b", "c"], "exclude": ["d"]}
+    return village(keys | {"manufacturer": hers | {"samples": 20}} | (overrides or {}))
 
 
 def test_beliefs_after_a_delivery_match_a_hand_worked_update():
@@ -102,11 +109,24 @@ def test_beliefs_concentrate_on_the_true_types():
     assert error.iloc[-1] < error[0] / 3
 
 
-def test_without_news_every_way_of_replanning_gives_the_same_run():
-    runs = [simulate(small({"manufacturer.replanning": rule})) for rule in ("keep", "every-season", "add-only")]
-    assert runs[0].seasons["turnover"].tolist() == [0] * 4
-    for run in runs[1:]:
-        pd.testing.assert_frame_equal(run.seasons, runs[0].seasons)
+@pytest.mark.parametrize("rule", ["keep", "every-season", "add-only"])
+def test_without_news_she_plans_once_and_planning_again_would_change_nothing(rule, monkeypatch):
+    decide = Mock(wraps=manufacturer.decide)
+    monkeypatch.setattr(manufacturer, "decide", decide)
+    once = simulate(small({"manufacturer.replanning": rule})).farmer_seasons
+    assert decide.call_count == 1
+    monkeypatch.setattr(Knowledge, "is_same", lambda *_: False)
+    pd.testing.assert_frame_equal(simulate(small({"manufacturer.replanning": rule})).farmer_seasons, once)
+    assert decide.call_count == 1 + 4
+
+
+@pytest.mark.parametrize("part", [field.name for field in fields(Knowledge)])
+def test_a_change_in_any_part_of_her_knowledge_is_news(part):
+    known = Knowledge.at_first(PublicView.of(village()))
+    later = outlook(village({"demand.growth": 0.1}), 2, "manufacturer")
+    changed = later if part == "outlook" else np.logical_not(getattr(known, part))
+    assert known.is_same(deepcopy(known))
+    assert not known.is_same(replace(known, **{part: changed}))
 
 
 @pytest.mark.parametrize(
