@@ -1,6 +1,7 @@
 """A sheet's cells as checked values: text, yes or no, numbers in their range, and points."""
 
 import math
+import re
 from itertools import islice
 from typing import Any
 
@@ -77,8 +78,14 @@ def read_points(sheet: Sheet, position: int) -> Floats:
 
 def holds_points(sheet: Sheet, position: int) -> bool:
     """Whether most of a column's first cells are points."""
-    cells = list(islice((cell for cell in sheet.columns[position] if cell != "" and not is_missing(cell)), 50))
+    cells = _first_cells(sheet, position)
     return 2 * sum(isinstance(cell, str) and read_point(cell) is not None for cell in cells) > len(cells)
+
+
+def holds_numbers(sheet: Sheet, position: int) -> bool:
+    """Whether most of a column's first cells look like numbers."""
+    cells = _first_cells(sheet, position)
+    return 2 * sum(bool(re.fullmatch(r"[+-]?[.,]?\d[\d.,'\s]*", as_text(cell))) for cell in cells) > len(cells)
 
 
 def holds_flags(sheet: Sheet, position: int) -> bool:
@@ -89,6 +96,10 @@ def holds_flags(sheet: Sheet, position: int) -> bool:
 def is_total(text: str) -> bool:
     """Whether a cell labels a row of totals."""
     return bool({"total", "totals", "subtotal", "grandtotal"}.intersection(words(text)[:1] + words(text)[-1:]))
+
+
+def _first_cells(sheet: Sheet, position: int) -> list[Any]:
+    return list(islice((cell for cell in sheet.columns[position] if not is_missing(cell)), 50))
 
 
 def _usual(entry: Found) -> tuple[float, float] | None:
