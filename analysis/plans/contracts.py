@@ -1,5 +1,6 @@
 """The tables that a buyer takes from a plan. docs/planning.md lists their columns."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...agents.planning import Progress, quiet
 from ...scenarios.world.geography import size_classes
 from ...simulator import Plan
 from .flows import ExpectedFlows, expected_flows
+from .own_units import OwnUnits, counted, with_own_columns
 from .reasons import explain_farmers
 
 MOST_RESERVES = 10_000
@@ -17,7 +19,10 @@ _WHY = ["reason", "payment_per_t", "supply_cv", "nearest_plant_km", "flip_per_t"
 
 @dataclass(frozen=True)
 class ContractList:
-    """Tonnes and money are expectations for one season, and allow for the chance that a farmer declines."""
+    """Tonnes and money are expectations for one season, and allow for the chance that a farmer declines.
+
+    After our columns come the same in the scenario's ``units``, and then the roster's other columns, as text.
+    """
 
     contracts: pd.DataFrame
     """The selected farmers, in the roster's order."""
@@ -36,6 +41,7 @@ def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
     flows, forecast, population = expected_flows(plan), plan.decision.forecast, plan.view.population
     main_plant = np.where(flows.tonnes.any(axis=1), flows.tonnes.argmax(axis=1), plan.problem.freight.argmin(axis=1))
     menu, price, quantity_t_ha = _distinct_menus(plan)
+    units = OwnUnits.of(plan.scenario)
     declines = forecast.expected((forecast.responses.choice == 0).astype(float), power=0)
     farmers = farmers.assign(
         menu=pd.Categorical.from_codes(menu, pd.Index(_menu_names(len(price)))),
@@ -47,18 +53,23 @@ def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
 
     def listed(rows: np.ndarray) -> pd.DataFrame:
         table = farmers.iloc[rows].reset_index(drop=True)
-        offered = _in_words(menu[rows], population.area_ha[rows], price, quantity_t_ha)
+        offered = _in_words(menu[rows], population.area_ha[rows], price, quantity_t_ha, units)
         what = ["menu", "menu_offered", "expected_t", "expected_payment", "main_plant"]
-        return table.assign(menu_offered=offered)[["farmer", "district", "area_ha", *what, *_WHY]]
+        table = table.assign(menu_offered=offered)[["farmer", "district", "area_ha", *what, *_WHY]]
+        if price.shape[1] == 1:
+            table["contract_t"] = quantity_t_ha[menu[rows], 0] * population.area_ha[rows]
+            table["price_per_t"] = price[menu[rows], 0]
+        table = units.added_to(table)
+        table.insert(0, "rank", np.arange(1, len(rows) + 1))
+        return with_own_columns(table, plan.scenario, rows)
 
-    contracts, reserves = listed(np.flatnonzero(selected)), listed(_next_in_line(plan, farmers))
-    reserves.insert(0, "rank", np.arange(1, len(reserves) + 1))
+    contracts, reserves = listed(np.flatnonzero(selected)).drop(columns="rank"), listed(_next_in_line(plan, farmers))
     return ContractList(
         contracts,
         reserves,
-        _menu_table(price, quantity_t_ha),
-        _by_district(farmers, contracts),
-        _by_plant(plan, contracts, flows),
+        units.added_to(_menu_table(price, quantity_t_ha)),
+        units.added_to(_by_district(farmers, contracts)),
+        units.added_to(_by_plant(plan, contracts, flows)),
         flows,
     )
 
@@ -97,16 +108,22 @@ def _menu_table(price: np.ndarray, quantity_t_ha: np.ndarray) -> pd.DataFrame:
     )
 
 
-def _in_words(menu: np.ndarray, area_ha: np.ndarray, price: np.ndarray, quantity_t_ha: np.ndarray) -> pd.Series:
+def _in_words(
+    menu: np.ndarray, area_ha: np.ndarray, price: np.ndarray, quantity_t_ha: np.ndarray, units: OwnUnits
+) -> pd.Series:
     """The two ends of each farmer's menu, for his own area."""
     last = np.isfinite(price).sum(axis=1) - 1
+
+    def contract(price_per_t: float) -> str:
+        if units.weight_t >= 0.01:
+            return f"{{:,.2f}} {counted(units.weight)} at {price_per_t * units.weight_t:,.2f}"
+        return f"{{:,.0f}} {counted(units.weight)} at " + re.sub("0{1,2}$", "", f"{price_per_t * units.weight_t:,.4f}")
+
     sentences = [
-        f"{end + 1} contracts: {{:,.2f}} t at {prices[0]:,.2f} to {{:,.2f}} t at {prices[end]:,.2f}"
-        if end
-        else f"{{:,.2f}} t at {prices[0]:,.2f}"
+        f"{end + 1} contracts: {contract(prices[0])} to {contract(prices[end])}" if end else contract(prices[0])
         for end, prices in zip(last, price, strict=True)
     ]
-    least, most = area_ha * quantity_t_ha[menu, 0], area_ha * quantity_t_ha[menu, last[menu]]
+    least, most = (area_ha * quantity_t_ha[menu, end] / units.weight_t for end in (0, last[menu]))
     ends = zip(menu.tolist(), least.tolist(), most.tolist(), strict=True)
     return pd.Series([sentences[number].format(low, high) for number, low, high in ends], dtype=str)
 

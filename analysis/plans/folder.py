@@ -21,28 +21,14 @@ from ..reports import write_report
 from .contracts import ContractList, contract_list
 from .frontier import LEVELS, frontier_figure, percent, trace_frontier
 from .risks import Risk, gap_in_words, plan_risks
-from .sheets import Column, Sheet, write_csv, write_workbook
+from .sheets import write_csv
+from .workbook import write_contract_book
 
 CONTRACTS, WORKBOOK, PAGE = "contracts.csv", "contracts.xlsx", "summary.html"
 _MANY_FARMERS = 50_000
 _FEW_LEVELS = (0.9, 0.99)
 _MOST_ROWS_ON_PAGE = 5
 _FIGURE_INCHES = (5.0, 5.0)
-_TERMS = [
-    ("Expected", "A mean over weather and the farmer's unknown type, for one season. It allows for his declining."),
-    ("Cost a season", "Payments, fixed and signing costs, freight and buying in, less any salvage."),
-    ("Coverage", "The chance that the farmers' supply meets demand, so that nothing need be bought in."),
-    ("Menu", "He picks one contract from it, or none. Multiply the quantities in Menus by his area."),
-    ("Cost a tonne", "His expected payment, with any fixed and signing costs, over his expected tonnes."),
-    ("Supply CV", "The standard deviation of his deliveries over their mean."),
-    (
-        "Price change that flips",
-        "How much more (or less) a tonne of his would have to cost before he was dropped (or chosen). An estimate, "
-        "with his contract and supply, and all other prices, held fixed. Blank where no price would do it.",
-    ),
-    ("Main plant", "It gets most of his crop, and need not be the nearest. Plants totals by it, then gives the flows."),
-    ("Reserves", "Farmers left out, starting with those nearest to being chosen."),
-]
 
 
 def save_plan(
@@ -69,57 +55,15 @@ def write_plan(plan: Plan, stage: Path, extras: dict[str, Any] | None, progress:
     write_csv(listed.contracts, stage / CONTRACTS)
     write_csv(listed.reserves, stage / "reserves.csv")
     write_csv(listed.menus, stage / "menus.csv")
-    sheets = [
-        Sheet("Contracts", listed.contracts),
-        Sheet("Reserves", listed.reserves),
-        Sheet("Districts", listed.districts, with_total=True),
-        Sheet("Plants", listed.plants, with_total=True),
-        Sheet("Menus", listed.menus),
-    ]
     label = f"{scenario.name}. {scenario.description}"
     about = {
         "Plan": [("Scenario", label), *_headlines(summary), ("Proof", _proof(summary))],
         "Risks": [(risk.topic, risk.text) for risk in risks],
-        "Terms": _TERMS,
     }
-    write_workbook(stage / WORKBOOK, sheets, _columns(scenario.currency), about, progress)
+    write_contract_book(stage / WORKBOOK, listed, scenario, about, progress)
     save_scenario(scenario, stage)
     content = json.loads(json.dumps(summary | (extras or {})), parse_constant=lambda _: None)  # NaN becomes null
     (stage / PLAN).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8", newline="\n")
-
-
-def _columns(currency: str) -> dict[str, Column]:
-    money, per_t = f"({currency or 'money'})", f"({currency or 'money'}/t)"
-    whole, tenths, cents = "#,##0", "#,##0.0", "#,##0.00"
-    return {
-        "rank": Column("Rank", "0"),
-        "farmer": Column("Farmer"),
-        "district": Column("District"),
-        "plant": Column("Plant"),
-        "area_ha": Column("Area (ha)", cents, adds_up=True),
-        "menu": Column("Menu"),
-        "menu_offered": Column(f"Menu offered {per_t}"),
-        "expected_t": Column("Expected supply (t)", cents, adds_up=True),
-        "expected_payment": Column(f"Expected payment {money}", whole, adds_up=True),
-        "decline_chance": Column("Chance he declines", "0%"),
-        "main_plant": Column("Main plant"),
-        "payment_per_t": Column(f"Cost a tonne {money}", cents),
-        "supply_cv": Column("Supply CV", "0.0%"),
-        "nearest_plant_km": Column("Nearest plant (km)", whole),
-        "flip_per_t": Column(f"Price change that flips {per_t}", f"+{cents};-{cents};0.00"),
-        "reason": Column("Why"),
-        "farmers_available": Column("Farmers available", whole, adds_up=True),
-        "farmers_selected": Column("Farmers selected", whole, adds_up=True),
-        "supply_share": Column("Share of supply", "0.0%", adds_up=True),
-        "demand_t": Column("Mean demand (t)", tenths, adds_up=True),
-        "received_t": Column("Received from farmers (t)", tenths, adds_up=True),
-        "emergency_t": Column("Bought in (t)", tenths, adds_up=True),
-        "freight_cost": Column(f"Freight {money}", whole, adds_up=True),
-        "emergency_cost": Column(f"Cost of buying in {money}", whole, adds_up=True),
-        "contract": Column("Contract", "0"),
-        "quantity_t_ha": Column("Quantity (t/ha)", "#,##0.000"),
-        "price_per_t": Column(f"Price {per_t}", cents),
-    }
 
 
 def _headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:

@@ -1,0 +1,102 @@
+"""The contract list as a workbook: its sheets, their headings in the buyer's units, and the words that it explains."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ...agents.planning import Progress
+from ...scenarios import Scenario
+from ...scenarios.reading.vocabulary import is_contact
+from .contracts import ContractList
+from .own_units import OwnUnits, counted
+from .sheets import Column, Sheet, write_workbook
+
+_GLOSSARY = [
+    ("Expected", "A mean over weather and the farmer's unknown type, for one season. It allows for his declining."),
+    ("Cost a season", "Payments, fixed and signing costs, freight and buying in, less any salvage."),
+    ("Coverage", "The chance that the farmers' supply meets demand, so that nothing need be bought in."),
+    ("Menu", "He picks one contract from it, or none. Multiply the quantities in Menus by his area."),
+    ("Cost {a_unit}", "His expected payment, with any fixed and signing costs, over his expected supply."),
+    ("Supply CV", "The standard deviation of his deliveries over their mean."),
+    (
+        "Price change that flips",
+        "How much higher (or lower) his price would have to be before he was dropped (or chosen). An estimate, "
+        "with his contract and supply, and all other prices, held fixed. Blank where no price would do it.",
+    ),
+    ("Main plant", "It gets most of his crop, and need not be the nearest. Plants totals by it, then gives the flows."),
+    ("Reserves", "Farmers left out, starting with those nearest to being chosen."),
+]
+
+
+def write_contract_book(
+    path: Path,
+    listed: ContractList,
+    scenario: Scenario,
+    about: Mapping[str, Sequence[tuple[str, str]]],
+    progress: Progress,
+) -> None:
+    """``about`` has the lines of the last sheet, under their headings."""
+    units = OwnUnits.of(scenario)
+    ours = _columns(scenario.currency or "money", units)
+    looks = {units.name(name): look for name, look in ours.items()} | {"area_ha": Column("Area (ha)", "#,##0.00", True)}
+    hers = [str(name) for name in listed.contracts if name not in ours and name not in looks]
+
+    def arranged(table: pd.DataFrame) -> pd.DataFrame:
+        """Her units take the place of ours, though hectares stay. What helps to find a farmer comes beside him."""
+        names = [units.name(str(name)) for name in table if name in ours]
+        if "farmer" in names:
+            after = names.index("farmer") + 1
+            names = [*names[:after], *filter(is_contact, hers), *names[after:], *hers]
+        return table[list(dict.fromkeys([*names, *(["area_ha"] if "area_ha" in table else [])]))]
+
+    sheets = [
+        Sheet("Contracts", arranged(listed.contracts)),
+        Sheet("Reserves", arranged(listed.reserves)),
+        Sheet("Districts", arranged(listed.districts), with_total=True),
+        Sheet("Plants", arranged(listed.plants), with_total=True),
+        Sheet("Menus", arranged(listed.menus)),
+    ]
+    glossary = [(word.format(a_unit=_a_unit(units)), meaning) for word, meaning in _GLOSSARY]
+    write_workbook(path, sheets, looks | {name: Column(name) for name in hers}, {**about, "Terms": glossary}, progress)
+
+
+def _a_unit(units: OwnUnits) -> str:
+    return "a tonne" if units.weight == "t" else f"per {units.weight}"
+
+
+def _columns(currency: str, units: OwnUnits) -> dict[str, Column]:
+    money, per_weight, weight = f"({currency})", f"({currency}/{units.weight})", f"({counted(units.weight)})"
+    is_small = units.weight_t < 0.01
+    whole, cents = "#,##0", "#,##0.00"
+    price, lot, total = (f"{cents}#", whole, whole) if is_small else (cents, cents, "#,##0.0")
+    return {
+        "rank": Column("Rank", "0"),
+        "farmer": Column("Farmer"),
+        "district": Column("District"),
+        "plant": Column("Plant"),
+        "area_ha": Column(f"Area ({counted(units.area)})", cents, adds_up=True),
+        "menu": Column("Menu"),
+        "menu_offered": Column(f"Menu offered {per_weight}"),
+        "contract_t": Column(f"Contract {weight}", lot, adds_up=True),
+        "expected_t": Column(f"Expected supply {weight}", lot, adds_up=True),
+        "expected_payment": Column(f"Expected payment {money}", whole, adds_up=True),
+        "decline_chance": Column("Chance he declines", "0%"),
+        "main_plant": Column("Main plant"),
+        "payment_per_t": Column(f"Cost {_a_unit(units)} {money}", price),
+        "supply_cv": Column("Supply CV", "0.0%"),
+        "nearest_plant_km": Column("Nearest plant (km)", whole),
+        "flip_per_t": Column(f"Price change that flips {per_weight}", f"+{price};-{price};0.00"),
+        "reason": Column("Why"),
+        "farmers_available": Column("Farmers available", whole, adds_up=True),
+        "farmers_selected": Column("Farmers selected", whole, adds_up=True),
+        "supply_share": Column("Share of supply", "0.0%", adds_up=True),
+        "demand_t": Column(f"Mean demand {weight}", total, adds_up=True),
+        "received_t": Column(f"Received from farmers {weight}", total, adds_up=True),
+        "emergency_t": Column(f"Bought in {weight}", total, adds_up=True),
+        "freight_cost": Column(f"Freight {money}", whole, adds_up=True),
+        "emergency_cost": Column(f"Cost of buying in {money}", whole, adds_up=True),
+        "contract": Column("Contract", "0"),
+        "quantity_t_ha": Column(f"Quantity ({units.weight}/{units.area})", whole if is_small else "#,##0.000"),
+        "price_per_t": Column(f"Price {per_weight}", price),
+    }
