@@ -2,9 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
+from .columns import print_columns
 from .options import DEFAULT_SCENARIO, JsonOption, ScenarioArgument, SetOption, parse_overrides
 from .output import print_facts, print_json, say, warn
+
+if TYPE_CHECKING:
+    from ..scenarios.spec.columns import TableRead
 
 
 def check(
@@ -14,6 +19,7 @@ def check(
     from ..agents.checking import check_plannable
     from ..scenarios import InputError, load_scenario
     from ..scenarios.building.plausibility import implausible_values
+    from ..scenarios.spec.columns import unused_headings
 
     try:
         loaded = load_scenario(scenario, parse_overrides(overrides))
@@ -24,15 +30,38 @@ def check(
     warnings = [*loaded.warnings, *implausible_values(loaded)]
     for warning in warnings:
         warn(warning)
+    accounts = loaded.sources.tables
+    unused = unused_headings(list(accounts.values()))
     rows = {name: len(frame) for name, frame in loaded.tables.given().items()}
     if as_json:
-        return print_json({"status": "ok", "problems": [], "warnings": warnings, "rows": rows})
+        read = {"columns": {name: [vars(one) for one in account.used] for name, account in accounts.items()}}
+        read |= {"unused_columns": unused}
+        return print_json({"status": "ok", "problems": [], "warnings": warnings, "rows": rows} | read)
     verdict = f", {len(warnings)} warning{'s' * (len(warnings) > 1)}" if warnings else ""
     say(f"{loaded.name}: no problems{verdict}", "bold")
     roster = loaded.tables.farmers
     farms = "drawn at random" if roster is None else f"with {roster['area_ha'].sum():,.1f} ha"
     facts = {name: f"{count:,}" for name, count in rows.items()}
     print_facts((facts | {"farmers": f"{loaded.farmer_count:,}, {farms}"}).items())
+    _show_columns(list(accounts.values()), unused)
+
+
+def _show_columns(accounts: list["TableRead"], unused: dict[str, list[str]]) -> None:
+    """For each file: the columns that are under another name or unit than ours, and what is left out."""
+    for file in dict.fromkeys(account.file for account in accounts):
+        own = [account for account in accounts if account.file == file]
+        renamed = dict.fromkeys(one for account in own for one in account.used if one.heading != one.column)
+        left_out = {
+            "not used": ", ".join(unused.get(file, ())),
+            "rows skipped": max(account.skipped_rows for account in own),
+        }
+        if renamed or any(left_out.values()):
+            say(f"\n{file}", "bold")
+        if renamed:
+            print_columns(renamed)
+        for label, value in left_out.items():
+            if value:
+                say(f"  {label}: {value}")
 
 
 def _in_reading_order(problems: Sequence[str]) -> tuple[str, ...]:

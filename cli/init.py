@@ -2,25 +2,121 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from . import fit_options
+from .columns import print_columns
 from .options import JsonOption
-from .output import print_json, say
+from .output import complain, print_facts, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..scenarios.building.proposal import Proposal
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder, which need not exist yet.")],
+    source: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Your own workbook or CSV file of farmers.")
+    ] = None,
+    give: Annotated[
+        list[str] | None,
+        typer.Option("--give", metavar="NAME=VALUE", help="A figure that --from asks for. May repeat."),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option("--column", metavar="OURS=HEADING", help="Correct a column. Repeat it for a column a season."),
+    ] = None,
+    sheet: fit_options.Sheet = None,
+    encoding: fit_options.Encoding = None,
+    decimal: fit_options.Decimal = None,
+    delimiter: fit_options.Delimiter = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace what init wrote before, unless you have edited it.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a small scenario and its tables, to edit."""
+    """Start a scenario: from your own workbook, or from small made-up tables."""
+    from ..scenarios import InputError
+    from ..scenarios.building.proposal import propose
+    from ..scenarios.building.proposal_file import write_proposal
+
+    if source is None:
+        if any((give, column, sheet, encoding, decimal, delimiter)):
+            raise InputError("These options say how to read your own file. Name it with --from FILE.")
+        return _start_from_template(folder, overwrite, as_json)
+    headings = _assignments("--column", column, "area_ha=Acres")
+    proposal = propose(
+        source,
+        columns={name: given if len(given) > 1 else given[0] for name, given in headings.items()},
+        figures={name: given[-1] for name, given in _assignments("--give", give, "price_per_kg=2.5").items()},
+        options=fit_options.read_options(sheet=sheet, encoding=encoding, decimal=decimal, delimiter=delimiter),
+    )
+    if missing := proposal.missing_columns:
+        flags = " ".join(f'--column "{name}=HEADING"' for name in missing)
+        known = ", ".join(f"'{heading[:40]}'" for heading in proposal.headings[:40])
+        raise InputError(*proposal.problems, f"Add {flags}. The headings are {known}.")
+    scenario = write_proposal(proposal, folder, overwrite=overwrite)
+    for warning in proposal.warnings:
+        warn(warning)
+    if as_json:
+        return print_json({"scenario": str(scenario), "files": [str(scenario)], **proposal.as_dict()})
+    _show(proposal, scenario)
+    _say_next(scenario)
+
+
+def _start_from_template(folder: Path, overwrite: bool, as_json: bool) -> None:
     from ..scenarios.building.writing import write_template
 
-    files, scenario = write_template(folder), folder / "scenario.toml"
+    files, scenario = write_template(folder, overwrite=overwrite), folder / "scenario.toml"
     if as_json:
         return print_json({"scenario": str(scenario), "files": [str(path) for path in files]})
     say(f"Wrote {', '.join(path.name for path in files)} in {folder}.")
-    say("The data are made up. Replace the tables' rows with your own, then:\n")
-    say(f"  contract-farming check {shlex.quote(scenario.as_posix())}")
-    say(f"  contract-farming plan {shlex.quote(scenario.as_posix())} --out {shlex.quote((folder / 'plan').as_posix())}")
+    say("The data are made up. To start from a workbook of your own, use --from FILE.")
+    say("Or replace the tables' rows with your own, then:")
+    _say_next(scenario)
+
+
+def _assignments(flag: str, given: list[str] | None, example: str) -> dict[str, list[str]]:
+    from ..scenarios import InputError
+
+    values: dict[str, list[str]] = {}
+    for assignment in given or ():
+        name, equals, value = assignment.partition("=")
+        if not (equals and name.strip()):
+            raise InputError(f"{flag} {assignment}: write a name, = and its value, as in {flag} {example}.")
+        values.setdefault(name.strip(), []).append(value.strip())
+    return values
+
+
+def _show(proposal: "Proposal", scenario: Path) -> None:
+    say(f"{proposal.file.name}: {proposal.farmers:,} farmers", "bold")
+    print_columns(proposal.columns)
+    say()
+    facts = {
+        "districts": ", ".join(list(proposal.districts)[:8]) + ", …" * (len(proposal.districts) > 8),
+        "recorded": ", ".join(f"{t:,.1f} t in {season}" for season, t in proposal.seasons.items() if t is not None),
+        "carried along": ", ".join(proposal.other_headings),
+    }
+    print_facts((label, text) for label, text in facts.items() if text or label == "districts")
+    say()
+    say('If a column is misread, correct it in the scenario, or add --column "OURS=HEADING".')
+    for note in proposal.notes:
+        say(note)
+    for problem in proposal.problems:
+        complain(problem)
+    if proposal.problems:
+        say("To leave such rows out without touching your file, list their numbers under each table: skip = [7, 12].")
+    say(f"\nWrote {scenario}.", "bold")
+    if not proposal.missing_figures:
+        return say("It has every figure. Next:")
+    say('Put these figures in place of each "?" in it, or add --overwrite and --give NAME=VALUE for each:\n')
+    rows = ((figure.name, figure.label, figure.unit) for figure in proposal.missing_figures)
+    print_table(["name", "what it is", "unit"], rows, text_columns=3)
+    say("\nThen:")
+
+
+def _say_next(scenario: Path) -> None:
+    path, plan = (shlex.quote(place.as_posix()) for place in (scenario, scenario.parent / "plan"))
+    say(f"\n  contract-farming check {path}\n  contract-farming plan {path} --out {plan}")

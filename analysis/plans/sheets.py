@@ -97,9 +97,10 @@ def _write_headings(page: Any, table: pd.DataFrame, looks: list[Column], style: 
         heading = style(
             bold=True, font_color="white", bg_color="#0072b2", text_wrap=True, valign="top", align=align, indent=1
         )
-        page.write_string(0, position, look.heading, heading)
+        page.write_string(0, position, _plain(look.heading), heading)
     page.freeze_panes(1, 1 + next(position for position, look in enumerate(looks) if not look.number_format))
     page.autofilter(0, 0, len(table), len(looks) - 1)
+    page.ignore_errors({"number_stored_as_text": xl_range(0, 0, len(table), len(looks) - 1)})
     page.repeat_rows(0)
     _fit_to_paper(page)
 
@@ -134,9 +135,13 @@ def _write_about(page: Any, about: Mapping[str, Sequence[tuple[str, str]]], styl
             row += 1
             page.set_row(row, 15 * (len(text) // 115 + 1))
             page.write_string(row, 0, label, style(bold=True, valign="top"))
-            shown = text + " " * text.endswith("</r>")  # XlsxWriter would take <r>…</r> for its own XML
-            page.write_string(row, 1, shown, style(text_wrap=True, valign="top"))
+            page.write_string(row, 1, _plain(text), style(text_wrap=True, valign="top"))
         row += 2
+
+
+def _plain(text: str) -> str:
+    """XlsxWriter would take <r>…</r> for its own XML."""
+    return text + " " * text.endswith("</r>")
 
 
 def _fit_to_paper(page: Any) -> None:

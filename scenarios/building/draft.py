@@ -13,14 +13,14 @@ from typing import Any
 import pandas as pd
 
 from ..reading.headings import recognise
-from ..reading.reader import Layout, ReadOptions, Table, read_table
-from ..spec.columns import Column, TableRead, TableSpec
+from ..reading.reader import Layout, ReadOptions, Table, fold, read_table
+from ..spec.columns import TO_GIVE, Column, TableRead, TableSpec
 from ..spec.errors import InputError, suggest
 from ..spec.limits import MAX_EXTENDS, MAX_SCENARIO_BYTES
 from ..spec.schema import Settings
 from ..spec.section import UNSET, declared_keys
 from ..spec.tables import SPECS
-from ..spec.units import unit_in
+from ..spec.units import stem, unit_in
 from ..storing.kinds import SAVED_SCENARIO
 
 DEFAULT_SCENARIO = "india-potato"
@@ -43,9 +43,21 @@ class TableDraft:
     """Set once it is read."""
 
     def read(self, spec: TableSpec) -> Table:
+        if isinstance(self.source, list) and spec.key:
+            self.source = [self._with_figures_given(row, spec) for row in self.source]
         table = read_table(self.source, spec, ReadOptions(**self.options), self.layout)
         self.account = table.account
         return table
+
+    def _with_figures_given(self, row: dict[str, Any], spec: TableSpec) -> dict[str, Any]:
+        """A row whose placeholders are replaced by the edits that are meant for them."""
+        name = fold(str(row.get(spec.key[0], "")))
+        for cells in (cells for edited, cells in self.edits.items() if fold(edited) == name):
+            open_cells = {stem(heading): heading for heading, value in row.items() if str(value) == TO_GIVE}
+            given = {column: cells.pop(column) for column in list(cells) if stem(column) in open_cells}
+            replaced = {open_cells[stem(column)] for column in given}
+            row = {heading: value for heading, value in row.items() if heading not in replaced} | given
+        return row
 
 
 @dataclass

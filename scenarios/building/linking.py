@@ -13,6 +13,8 @@ from ..reading.reader import Table, fold, read_table
 from ..spec.errors import InputError, suggest
 from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS, MAX_SIZE_CLASSES
 from ..spec.tables import OVERLAYS, REQUIRED, SPECS, Tables
+from .areas import with_rosters_areas
+from .centres import district_centres
 from .costs import PER_HA, PER_T, spread_costs
 from .draft import TableDraft
 
@@ -76,9 +78,7 @@ class _Linker:
                 if required or draft.options or draft.edits:
                     raise InputError(f"tables.{name} is missing. Name its file, or extend a scenario that has one.")
                 return
-            table = draft.read(SPECS[name])
-            if name == "deliveries":
-                table = checked_deliveries(table)
+            table = self._read_records(draft) if name == "deliveries" else draft.read(SPECS[name])
             if table.frame.empty:
                 raise InputError(f"{table.name}: has no rows.")
             if len(table.frame) > _MAX_ROWS.get(name, np.inf):
@@ -91,14 +91,20 @@ class _Linker:
         self.problems += table.problems
         self.warnings += table.warnings
 
+    def _read_records(self, draft: TableDraft) -> Table:
+        """Where a record has no area, the roster's stands in."""
+        if "farmers" not in self.tables:
+            return checked_deliveries(draft.read(SPECS["deliveries"]))
+        table = draft.read(SPECS["deliveries"].without_needing("area_ha"))
+        return checked_deliveries(with_rosters_areas(table, self.tables["farmers"]))
+
     def imply_districts(self) -> None:
         """With records and one region, the roster's districts need no table of their own."""
         if "districts" in self.tables or "districts" in self.unreadable:
             return
         regions = self._names("regions")
         if len(regions) == 1 and "farmers" in self.tables:
-            names = {fold(name): name for name in self.tables["farmers"].frame["district"].unique()[::-1] if name}
-            districts = _centred(sorted(names.values()), self.tables["farmers"].frame)
+            districts = district_centres(self.tables["farmers"].frame)
             self.read("districts", TableDraft(districts.assign(region=regions[0])))
             return
         if not {"regions", "farmers"} & self.unreadable:
@@ -238,13 +244,6 @@ class _Linker:
         self.problems += [f"{table.where(row, column)}: {cause}" for row, column, cause in cells]
         if total > len(cells):
             self.problems.append(f"{table.name}: and {total - len(cells):,} more rows like these.")
-
-
-def _centred(names: list[str], roster: pd.DataFrame) -> pd.DataFrame:
-    """Districts, each amid its farmers, so that a farmer without coordinates has a place."""
-    points = roster[["latitude", "longitude"]].dropna()
-    centres = points.groupby(roster["district"].map(fold)).median().reindex(list(map(fold, names)))
-    return centres.fillna(points.median()).reset_index(drop=True).assign(district=names)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -79,9 +79,11 @@ def _demand(scenario: Scenario) -> Iterator[str]:
     region = district_regions(scenario)[positions(tables.farmers, "district", tables.districts)]
     alpha = numbers(tables.farmers, "alpha_mean")
     alpha = np.where(np.isnan(alpha), numbers(tables.regions, "alpha_mean")[region], alpha)
+    if (records := tables.deliveries) is not None:
+        alpha[:] = records["harvest_t"].fillna(records["delivered_t"]).sum() / records["area_ha"].sum()
     harvest = float((alpha * numbers(tables.farmers, "area_ha")).sum())
     if not harvest / 500 < demand < harvest:
         yield (
-            f"Demand is {demand:,.0f} t, but the whole roster grows about {harvest:,.0f} t with ideal water. "
+            f"Demand is {demand:,.0f} t, but the whole roster grows about {harvest:,.0f} t in a usual season. "
             "Is demand in tonnes a season, and are the areas in the unit that their heading names?"
         )

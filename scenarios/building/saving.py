@@ -6,12 +6,14 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
+from ..spec.columns import OTHER
 from ..spec.scenario import Scenario
 from ..spec.section import UNSET
 from ..storing.csv_files import FORMULA_STARTS, write_csv
 from .draft import SAVED_SCENARIO
 
 _MOST_CSV_ROWS = 10_000
+_UNSAFE = r"[\x00-\x09\x0b-\x1f]"
 
 
 def save_scenario(scenario: Scenario, folder: Path) -> None:
@@ -19,8 +21,8 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
     (folder / "inputs").mkdir(exist_ok=True)
     files = {}
     for name, frame in scenario.tables.given().items():
-        used = frame[[column for column in frame if _is_used(frame, column)]]
-        if len(used) <= _MOST_CSV_ROWS and not _has_formula(used):
+        used = frame[[column for column in frame if str(column).startswith(OTHER) or _is_used(frame, column)]]
+        if len(used) <= _MOST_CSV_ROWS and not _needs_parquet(used):
             files[name] = {"path": f"inputs/{name}.csv", "encoding": "utf-8", "delimiter": ",", "decimal": "."}
             write_csv(used, folder / files[name]["path"])
         else:
@@ -37,9 +39,10 @@ def _is_used(frame: pd.DataFrame, column: Any) -> bool:
     return bool((values.notna() & (values != "")).any())
 
 
-def _has_formula(frame: pd.DataFrame) -> bool:
+def _needs_parquet(frame: pd.DataFrame) -> bool:
+    """Whether any text would be changed on its way through a CSV file."""
     texts = (frame[column] for column in frame if pd.api.types.is_string_dtype(frame[column]))
-    return any(text.str.startswith(FORMULA_STARTS).any() for text in texts)
+    return any((text.str.startswith(FORMULA_STARTS) | text.str.contains(_UNSAFE)).any() for text in texts)
 
 
 def _without_nulls(value: Any) -> Any:

@@ -12,10 +12,10 @@ from ..storing.kinds import FITTED, STARTER
 _TEMPLATE = Path(__file__).parents[1] / "data" / "template"
 
 
-def write_template(folder: Path) -> list[Path]:
+def write_template(folder: Path, *, overwrite: bool = False) -> list[Path]:
     """Write a small scenario and its tables."""
     names = sorted(path.name for path in _TEMPLATE.iterdir())
-    with writing_folder(folder, STARTER, names=names) as stage:
+    with writing_folder(folder, STARTER, overwrite=overwrite, names=names) as stage:
         for name in names:
             (stage / name).write_bytes((_TEMPLATE / name).read_bytes())
     return [folder / name for name in names]

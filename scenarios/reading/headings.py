@@ -22,7 +22,7 @@ class Layout:
     """What the owner of a file says of it. ``columns``, ``units`` and ``fill`` are keyed by our column."""
 
     columns: dict[str, Any] = field(default_factory=dict)
-    """Her heading; or for a column a season, a list of headings, or the heading of each season."""
+    """Her heading; or for a column a season, a list of headings, or the heading of each season. "" is none."""
     units: dict[str, Any] = field(default_factory=dict)
     """The unit, where the heading gives none."""
     fill: dict[str, Any] = field(default_factory=dict)
@@ -76,8 +76,10 @@ class Matcher:
         self._names = {squash(name) for column in self.columns for name in (column.name, *column.aliases)}
         self._stems = {stem(column.name) for column in self.columns} - {""}
         self.units = dict(self._stated_unit(name, text) for name, text in layout.units.items())
-        self.fill = {self._ours("fill", name)[0].name: value for name, value in layout.fill.items()}
+        self.fill = {self._ours("fill", name)[0].name: (name, value) for name, value in layout.fill.items()}
         self.mapped = [entry for name, theirs in layout.columns.items() for entry in self._mapping(name, theirs)]
+        self.ignored = {column.name for column, *_, heading in self.mapped if not heading}
+        self.mapped = [entry for entry in self.mapped if entry[-1]]
 
     def score(self, headings: list[str]) -> float:
         """The share of the wanted columns that a row has."""
@@ -102,7 +104,7 @@ class Matcher:
         for position, heading in enumerate(headings):
             if position in taken or heading.startswith(OTHER):
                 continue
-            if (entry := self._unmapped(position, heading)) and entry.column.name not in mapped:
+            if (entry := self._unmapped(position, heading)) and entry.column.name not in mapped | self.ignored:
                 (exact if squash(heading) in self._names else loose).append(entry)
         named = {entry.column.name for entry in [*found, *exact]}
         is_long = self.period is None or (self.period.name in named and not any(entry.season for entry in found))
@@ -110,6 +112,10 @@ class Matcher:
         if any(entry.season for entry in [*found, *unmapped]):  # tonnes without a season are then a total, or a plan
             unmapped = [one for one in unmapped if one.season or (one.column.unit != "t" and one.column != self.period)]
         return [*found, *unmapped]
+
+    def added(self, column: Column, position: int) -> Found:
+        """A column that only ``fill`` gives, in the unit of the name that it is given under."""
+        return Found(column, position, self.units.get(column.name) or self._ours("fill", self.fill[column.name][0])[1])
 
     def absent(self, headings: list[str]) -> Iterator[str]:
         """What is wrong with each mapped heading that the sheet lacks."""

@@ -28,11 +28,11 @@ def match_columns(sheet: Sheet, matcher: Matcher) -> list[Found]:
     found = _with_stand_ins(sheet, matcher, list(distinct.values()))
     for column in matcher.columns:
         if column.name in matcher.fill and not any(entry.column == column for entry in found):
-            found.append(Found(column, len(sheet.headings), matcher.units.get(column.name, Unit(column.unit, 1.0))))
-            sheet.headings.append(column.name)
+            found.append(matcher.added(column, len(sheet.headings)))
+            sheet.headings.append(matcher.fill[column.name][0])
             sheet.columns.append([""] * len(sheet.row_numbers))
     filled = [entry for entry in found if entry.column.name in matcher.fill]
-    fill_blanks(sheet, {entry.position: matcher.fill[entry.column.name] for entry in filled})
+    fill_blanks(sheet, {entry.position: matcher.fill[entry.column.name][1] for entry in filled})
     causes = [*matcher.absent(sheet.headings), *_missing_columns(sheet, matcher, found)]
     causes += filter(None, (matcher.unit_problem(entry, sheet.headings[entry.position]) for entry in found))
     if causes:
@@ -51,7 +51,7 @@ def _with_stand_ins(sheet: Sheet, matcher: Matcher, found: list[Found]) -> list[
         replace(one, column=IRRIGATED) if one.column.name == "well_share" and _says_no(sheet, one.position) else one
         for one in found
     ]
-    names, free = {entry.column.name for entry in found}, _free(sheet, found)
+    names, free = {entry.column.name for entry in found} | matcher.ignored, _free(sheet, found)
     added: list[tuple[Column, int]] = []
     if GPS in matcher.columns and not names & {GPS.name, *AXES}:
         named = [place for place, heading in free.items() if _POINT_WORDS.intersection(tokens(heading))]
@@ -88,6 +88,7 @@ def _free(sheet: Sheet, found: list[Found]) -> dict[int, str]:
 def _missing_columns(sheet: Sheet, matcher: Matcher, found: list[Found]) -> list[str]:
     """Why the table cannot be read. An optional column that seems to be there under another name draws a warning."""
     names = {entry.column.name for entry in found} | {column.name for column, *_ in matcher.mapped}
+    names |= {column.name for column in matcher.columns if column.name in matcher.ignored and not column.required}
     names |= {*AXES} if GPS.name in names else set()
     names |= {"season", "year"} if any(entry.season for entry in found) else set()
     ignored = list(_free(sheet, found).values())

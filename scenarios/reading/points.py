@@ -22,7 +22,7 @@ def read_point(cell: str) -> tuple[float, float] | None:
 def _degrees(text: str) -> tuple[float, float] | None:
     if found := _WELL_KNOWN_TEXT.fullmatch(text):
         return float(found[2]), float(found[1])
-    text = text.strip("() ")
+    text = text.strip("()[] ")
     if re.fullmatch(r"[+-]?\d+,\d+", text):  # one number with a decimal comma
         return None
     if found := _COMMA_PAIR.fullmatch(text) or _PAIR.fullmatch(text):

@@ -1,7 +1,7 @@
 """How a table is declared: its columns' names, units, ranges and meanings."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 OTHER = "other: "
@@ -42,6 +42,11 @@ class TableSpec:
     keeps_others: bool = False
     """A file's other columns are kept after ours, under ``OTHER``."""
 
+    def without_needing(self, name: str) -> "TableSpec":
+        """The same table, with one column made optional."""
+        columns = (replace(column, required=False) if column.name == name else column for column in self.columns)
+        return replace(self, columns=tuple(columns))
+
 
 @dataclass(frozen=True)
 class ColumnRead:
@@ -63,3 +68,13 @@ class TableRead:
     unused: list[str]
     """The other headings."""
     skipped_rows: int
+
+
+def unused_headings(accounts: Sequence[TableRead]) -> dict[str, list[str]]:
+    """For each file that has any, the headings that none of its tables uses."""
+    used = {(account.file, column.heading) for account in accounts for column in account.used}
+    unused: dict[str, list[str]] = {}
+    for file, heading in dict.fromkeys((account.file, heading) for account in accounts for heading in account.unused):
+        if (file, heading) not in used:
+            unused.setdefault(file, []).append(heading.removeprefix(OTHER))
+    return unused

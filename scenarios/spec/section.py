@@ -33,7 +33,7 @@ class Section(BaseModel):
         if isinstance(value, np.generic | np.ndarray):
             value = value.tolist()
         if isinstance(value, str) and value == TO_GIVE and str not in allowed:
-            raise PydanticCustomError("to_give", "it is still to be given. Put your figure in its place")
+            raise PydanticCustomError("to_give", "it must be your own figure")
         if isinstance(value, str):
             choices = [choice for kind in allowed if get_origin(kind) is Literal for choice in get_args(kind)]
             choices += [UNSET] * (NoneType in allowed and str not in allowed)

@@ -53,7 +53,7 @@ UNIT_WORDS = frozenset({"per", "in", "of", *_CONTAINERS, *(word for units in _ME
 def tokens(text: str) -> list[str]:
     """Words and numbers, in lower case: 'Rs/50kg' is rs, per, 50, kg."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).casefold().replace("/", " per ").replace("²", "2")
-    return re.findall(r"\bm2\b|\d+(?:\.\d+)?|[^\W\d_]+", text)
+    return re.findall(r"m2(?!\d)|\d+(?:\.\d+)?|[^\W\d_]+", text)
 
 
 CURRENCIES = frozenset(

@@ -1,0 +1,91 @@
+"""The few figures that a buyer's roster does not hold, asked for in her own units."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from ..reading.headings import recognise
+from ..reading.points import read_point
+from ..spec.columns import Column
+from ..spec.errors import InputError, suggest
+from ..spec.units import unit_in
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One thing to ask. It is missing while its ``value`` is None."""
+
+    name: str
+    label: str
+    unit: str = ""
+    """As it is shown beside the figure."""
+    value: float | str | None = None
+    kind: Literal["number", "point", "unit", "text"] = "number"
+    measure: str = ""
+    """Our own unit for it, through which others convert."""
+
+
+def ask(area: str, weight: str, currency: str, *, has_points: bool, has_records: bool) -> list[Figure]:
+    """The figures of a contract at one fixed price, for one plant."""
+    money = currency or "money"
+
+    def price(name: str, label: str) -> Figure:
+        return Figure(f"{name}_per_{weight}", label, f"{money}/{weight}", measure="money/t")
+
+    def per_area(name: str, label: str) -> Figure:
+        return Figure(f"{name}_{weight}_per_{area}", label, f"{weight}/{area}", measure="t/ha")
+
+    figures = [
+        price("price", "The price that your contract pays"),
+        price("spot_price", "What a farmer gets on the open market, on average"),
+        price("emergency_price", "What you pay, delivered, to make up a shortfall"),
+        Figure(f"production_cost_per_{area}", "What the crop costs him to grow", f"{money}/{area}", measure="money/ha"),
+        Figure(f"demand_{weight}", "What you need in a season", weight, measure="t"),
+    ]
+    if has_points:
+        figures.append(Figure("plant_gps", "Where it is delivered", "latitude, longitude", kind="point"))
+        figures.append(Figure("freight_per_t_km", "What it costs to carry a tonne a kilometre", f"{money}/t/km"))
+    else:
+        figures.append(replace(price("freight", "What it costs to bring the crop in"), value=0.0))
+    if not has_records:
+        figures += [
+            per_area("yield", "A farmer's usual yield"),
+            per_area("yield_sd", "Its standard deviation between farmers"),
+            per_area("quantity", "The most that the contract buys"),
+        ]
+    return [*figures, Figure("currency", "The name of your money", value=currency, kind="text")]
+
+
+def answered(figures: Sequence[Figure], given: Mapping[str, Any]) -> list[Figure]:
+    """The figures with these values. A name may have another unit: ``demand_t`` answers ``demand_kg``."""
+    by_name, problems = {figure.name: figure for figure in figures}, []
+    for name, value in given.items():
+        known = recognise(name, [Column(figure.name, "", unit=figure.measure) for figure in figures])
+        if known is None or known[1].factor is None:
+            problems.append(f"'{name}' is not a figure that this file needs. {suggest(name, by_name)}")
+            continue
+        figure = by_name[known[0].name]
+        asked, stated = unit_in(figure.name, figure.measure), unit_in(name, figure.measure)
+        factor = stated.factor / asked.factor if asked and stated and asked.factor and stated.factor else 1.0
+        try:
+            by_name[figure.name] = replace(figure, value=_checked(figure, value, factor))
+        except ValueError as error:
+            problems.append(f"{name} is '{value}', but it must be {error}.")
+    if problems:
+        raise InputError(*problems)
+    return list(by_name.values())
+
+
+def _checked(figure: Figure, value: Any, factor: float) -> float | str:
+    text = str(value).strip()
+    if figure.kind == "point" and read_point(text) is None:
+        raise ValueError("a latitude and a longitude, as in 7.55, -1.71")
+    if figure.kind == "unit" and not ((unit := unit_in(text, figure.measure, is_unit=True)) and unit.factor):
+        raise ValueError(f"a unit of known size, such as {figure.unit}")
+    if figure.kind != "number":
+        return text
+    if not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", text) or not math.isfinite(float(text)):
+        raise ValueError("a number that is not negative, in digits and with a point for any decimals")
+    return float(f"{float(text) * factor:.12g}")

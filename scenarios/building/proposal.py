@@ -1,0 +1,179 @@
+"""A scenario proposed from a buyer's own workbook, as data for a command or a form to show."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..reading.deliveries import checked_deliveries
+from ..reading.headings import Layout
+from ..reading.options import Reading, ReadOptions
+from ..reading.reader import Table, read_as
+from ..spec.columns import TO_GIVE, ColumnRead, TableRead, unused_headings
+from ..spec.errors import InputError
+from ..spec.tables import SPECS
+from ..spec.units import CURRENCIES
+from .areas import with_rosters_areas
+from .centres import district_centres
+from .figures import Figure, answered, ask
+from .surveying import Survey, survey
+
+_MISSING = {"farmer": "tells the farmers apart", "area_ha": "gives the area under the crop"}
+_UNITS = {
+    "area_unit": Figure("area_unit", "The unit of", '"acre", "ha" or "0.25 ha"', kind="unit", measure="ha"),
+    "weight_unit": Figure("weight_unit", "The unit of", '"kg", "t" or "90 kg"', kind="unit", measure="t"),
+}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What was made of a file. Nothing is written until ``write_proposal``."""
+
+    file: Path
+    headings: list[str]
+    """All of the file's, to choose another from."""
+    missing_columns: list[str]
+    """Ours that were not found. Until there are none, the rest is empty and nothing can be written."""
+    problems: list[str]
+    """Each names its row and column. The scenario can be written with these, but not planned."""
+    columns: list[ColumnRead] = field(default_factory=list)
+    other_headings: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """Choices that could have gone another way."""
+    warnings: list[str] = field(default_factory=list)
+    farmers: int = 0
+    districts: dict[str, list[float]] = field(default_factory=dict)
+    """The latitude and longitude of each one's middle, if any farmer has coordinates."""
+    seasons: dict[str, float | None] = field(default_factory=dict)
+    """The tonnes recorded in each, or None while their unit is unknown."""
+    tables: dict[str, tuple[ReadOptions, Layout]] = field(default_factory=dict, repr=False)
+
+    @property
+    def missing_figures(self) -> list[Figure]:
+        return [figure for figure in self.figures if figure.value is None]
+
+    def as_dict(self) -> dict[str, Any]:
+        """For JSON."""
+        shown = {name: value for name, value in asdict(self).items() if name != "tables"}
+        return shown | {"file": str(self.file), "missing_figures": [figure.name for figure in self.missing_figures]}
+
+
+def propose(
+    file: str | PathLike[str],
+    *,
+    columns: Mapping[str, str | list[str]] | None = None,
+    figures: Mapping[str, Any] | None = None,
+    options: ReadOptions = ReadOptions(),  # noqa: B008
+) -> Proposal:
+    """Work out a scenario from a workbook or a CSV file. Call it again with each correction or answer.
+
+    ``columns`` gives her heading for any of our columns: a list for a column a season, or "" for none. ``figures``
+    gives values by name. Raises ``InputError`` if the file holds no table, or an answer means nothing.
+    """
+    path, given = Path(file), dict(figures or {})
+    found = survey(path, options, columns or {})
+    if found.missing:
+        causes = [f"{path.name}: no column was found that {_MISSING[name]}." for name in found.missing]
+        return Proposal(path, found.headings, found.missing, causes)
+    units = _unit_figures(found, given)
+    tables = {name: _read(path, name, found) for name in found.layouts}
+    if "deliveries" in tables:
+        tables["deliveries"] = checked_deliveries(with_rosters_areas(tables["deliveries"], tables["farmers"]))
+    accounts = [_with_unknown_units(table.account, found.layouts[name]) for name, table in tables.items()]
+    used = list(dict.fromkeys(column for account in accounts for column in account.used))
+    roster = tables["farmers"].frame
+    centres = district_centres(roster).set_index("district")
+    asked = ask(
+        _plain_unit(used, ("area_ha",), "ha"),
+        _plain_unit(used, ("delivered_t", "harvest_t"), "kg"),
+        str(given.get("currency", _currency(found.headings))),
+        has_points=bool(roster["latitude"].notna().any()),
+        has_records="deliveries" in tables,
+    )
+    in_doubt = any(unit.value is None for unit in units)
+    warnings = [text for table in tables.values() for text in table.warnings if not (in_doubt and "unit?" in text)]
+    return Proposal(
+        path,
+        found.headings,
+        missing_columns=[],
+        problems=list(dict.fromkeys(problem for table in tables.values() for problem in table.problems)),
+        columns=used,
+        other_headings=[heading for headings in unused_headings(accounts).values() for heading in headings],
+        figures=answered([*units, *asked], given),
+        notes=[*found.notes, *_notes(found, used)],
+        warnings=list(dict.fromkeys(warnings)),
+        farmers=len(roster),
+        districts={str(name): at.dropna().round(5).tolist() for name, at in centres.iterrows()},
+        seasons=_seasons(tables["deliveries"], in_doubt) if "deliveries" in tables else {},
+        tables={name: (found.options[name], layout) for name, layout in found.layouts.items()},
+    )
+
+
+def _unit_figures(found: Survey, given: Mapping[str, Any]) -> list[Figure]:
+    """The units that the file does not state. Those that are given go into its layouts."""
+    figures: dict[str, Figure] = {}
+    for layout in found.layouts.values():
+        for column, theirs in layout.columns.items():
+            name = "area_unit" if column == "area_ha" else "weight_unit" if column.endswith("_t") else None
+            if name and (name in given or layout.units.get(column) == TO_GIVE):
+                heading = next(iter(theirs.values())) if isinstance(theirs, dict) else theirs
+                figure = replace(_UNITS[name], label=f"{_UNITS[name].label} '{heading}'")
+                figure = figures.setdefault(name, answered([figure], {name: given[name]} if name in given else {})[0])
+                layout.units[column] = figure.value or TO_GIVE
+    return list(figures.values())
+
+
+def _read(path: Path, name: str, found: Survey) -> Table:
+    """The table as a scenario would read it. Meanwhile, a unit that is unknown is taken to be ours."""
+    layout, spec = found.layouts[name], SPECS[name]
+    ours = {column.name: column.unit for column in spec.columns}
+    layout = replace(layout, units={key: ours[key] if unit == TO_GIVE else unit for key, unit in layout.units.items()})
+    spec = spec.without_needing("area_ha") if name == "deliveries" else spec
+    table = read_as(path, spec, Reading(found.options[name]), layout)
+    if table.frame.empty:
+        raise InputError(f"{table.name}: has no rows.")
+    return table
+
+
+def _with_unknown_units(account: TableRead, layout: Layout) -> TableRead:
+    used = [replace(one, unit=TO_GIVE) if layout.units.get(one.column) == TO_GIVE else one for one in account.used]
+    return replace(account, used=[one for one in used if one.column in layout.columns or one.column not in layout.fill])
+
+
+def _plain_unit(used: Iterable[ColumnRead], names: tuple[str, ...], otherwise: str) -> str:
+    """The file's own unit, if it is one word."""
+    unit = next((column.unit.partition("/")[0] for column in used if column.column in names), "")
+    return unit if unit.isalpha() else otherwise
+
+
+def _currency(headings: list[str]) -> str:
+    words = (word for heading in headings for word in re.findall(r"[$€£₹₦]|[^\W\d_]+", heading))
+    named = {word for word in words if not word.isalpha() or word.casefold() in CURRENCIES}
+    return named.pop() if len(named) == 1 else ""
+
+
+def _seasons(deliveries: Table, in_doubt: bool) -> dict[str, float | None]:
+    records = deliveries.frame
+    totals = records["delivered_t"].fillna(records["harvest_t"]).groupby(records["season"]).sum()
+    return {str(season): None if in_doubt else float(tonnes) for season, tonnes in totals.items()}
+
+
+def _notes(found: Survey, used: list[ColumnRead]) -> list[str]:
+    names, records = {column.column for column in used}, found.layouts.get("deliveries")
+    skipped = ", ".join(f"'{text[:40]}'" for text in found.layouts["farmers"].skip[:5])
+    area = records.columns.get("area_ha") if records else None
+    has_past_areas = records is None or isinstance(area, dict) or (area and "season" in records.columns)
+    notes = {
+        f"Rows that are no farmer's are left out: {skipped}.": skipped,
+        "A blank delivery counts as no record of that season, and 0 as a failure to deliver.": records,
+        "Each farmer is taken to have had today's area in past seasons.": not has_past_areas,
+        "Yields are learnt from the deliveries, which already show what irrigation does.": records
+        and "irrigated" in names,
+        "No deliveries were found, so you must give the yield, and [shocks] assumes its swings.": not records,
+        "No coordinates were found, so freight is the same for all: nothing, unless you give it.": not names
+        & {"gps", "latitude"},
+    }
+    return [note for note, applies in notes.items() if applies]
