@@ -17,9 +17,24 @@ from ..spec.tables import SPECS
 from ..spec.units import CURRENCIES
 from .areas import with_rosters_areas
 from .centres import district_centres
+from .faulty_rows import FaultyRow, faulty_rows
 from .figures import Figure, answered, ask
 from .surveying import Survey, survey
 
+OUR_COLUMNS = {
+    "farmer": "Farmer's number or name",
+    "district": "District",
+    "area_ha": "Area under the crop",
+    "gps": "Latitude and longitude",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "irrigated": "Irrigated, yes or no",
+    "delivered_t": "Amount delivered",
+    "harvest_t": "Amount harvested",
+    "contract_t": "Amount contracted",
+    "season": "Season of the row",
+}
+"""Those that are looked for, in plain words."""
 _MISSING = {"farmer": "tells the farmers apart", "area_ha": "gives the area under the crop"}
 _UNITS = {
     "area_unit": Figure("area_unit", "The unit of", '"acre", "ha" or "0.25 ha"', kind="unit", measure="ha"),
@@ -38,6 +53,7 @@ class Proposal:
     """Ours that were not found. Until there are none, the rest is empty and nothing can be written."""
     problems: list[str]
     """Each names its row and column. The scenario can be written with these, but not planned."""
+    rows_with_problems: list[FaultyRow] = field(default_factory=list)
     columns: list[ColumnRead] = field(default_factory=list)
     other_headings: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
@@ -58,7 +74,8 @@ class Proposal:
     def as_dict(self) -> dict[str, Any]:
         """For JSON."""
         shown = {name: value for name, value in asdict(self).items() if name != "tables"}
-        return shown | {"file": str(self.file), "missing_figures": [figure.name for figure in self.missing_figures]}
+        missing = [figure.name for figure in self.missing_figures]
+        return shown | {"file": str(self.file), "missing_figures": missing, "our_columns": OUR_COLUMNS}
 
 
 def propose(
@@ -95,11 +112,13 @@ def propose(
     )
     in_doubt = any(unit.value is None for unit in units)
     warnings = [text for table in tables.values() for text in table.warnings if not (in_doubt and "unit?" in text)]
+    problems = list(dict.fromkeys(problem for table in tables.values() for problem in table.problems))
     return Proposal(
         path,
         found.headings,
         missing_columns=[],
-        problems=list(dict.fromkeys(problem for table in tables.values() for problem in table.problems)),
+        problems=problems,
+        rows_with_problems=faulty_rows(problems, found.sheets),
         columns=used,
         other_headings=[heading for headings in unused_headings(accounts).values() for heading in headings],
         figures=answered([*units, *asked], given),

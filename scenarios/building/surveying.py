@@ -1,30 +1,22 @@
 """Looks through a buyer's own file for a roster and past deliveries, and works out a layout for each."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from statistics import median_high
 from typing import Any
 
 import pandas as pd
 
-from ..reading.cells import holds_flags, holds_numbers, holds_points, is_total
 from ..reading.formats import open_file
 from ..reading.headings import Layout, Matcher
 from ..reading.names import fold
 from ..reading.options import Reading, ReadOptions
-from ..reading.sheets import Sheet, as_text, read_sheet
-from ..reading.tidying import first_cells, join_subheadings, skip_rows
-from ..reading.vocabulary import SEASON, likelihood, part_of_year, season_labels
-from ..spec.columns import TO_GIVE
+from ..reading.sheets import Sheet, read_sheet
+from ..reading.tidying import join_subheadings
+from ..reading.vocabulary import likelihood
 from ..spec.errors import InputError, suggest
 from ..spec.tables import SPECS
-from ..spec.units import tokens, unit_in
-
-TONNES = ("delivered_t", "harvest_t", "contract_t")
-_NOT_OF_ROSTER = (*TONNES, "season")
-_ONE_DISTRICT, _NO_DISTRICT = "All", "Not stated"
+from .guessing import Guesser
 
 
 @dataclass
@@ -34,6 +26,7 @@ class Survey:
     options: dict[str, ReadOptions] = field(default_factory=dict)
     layouts: dict[str, Layout] = field(default_factory=dict)
     headings: list[str] = field(default_factory=list)
+    sheets: list[Sheet] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Each choice that could have gone another way."""
     missing: list[str] = field(default_factory=list)
@@ -48,9 +41,10 @@ def survey(path: Path, options: ReadOptions, chosen: Mapping[str, Any]) -> Surve
     title = max(named or sheets, key=lambda one: merit[one])
     if options.sheet is None and len(rivals := [str(one) for one in sheets if merit[one] >= 1]) > 1:
         raise InputError(f"{path.name}: more than one sheet could be the roster ({', '.join(rivals)}). Give --sheet.")
-    found = Survey(headings=list(dict.fromkeys(one for sheet in sheets.values() for one in sheet.headings if one)))
+    headings = list(dict.fromkeys(one for sheet in sheets.values() for one in sheet.headings if one))
+    found = Survey(headings=headings, sheets=list(sheets.values()))
     _refuse_unknown(chosen, found.headings, path.name)
-    guessers = {one: _Guesser(sheets[one], chosen, found.notes) for one in dict.fromkeys([title, *sheets])}
+    guessers = {one: Guesser(sheets[one], chosen, found.notes) for one in dict.fromkeys([title, *sheets])}
     found.layouts["farmers"], found.options["farmers"] = guessers[title].roster(), replace(options, sheet=title)
     found.missing = [name for name in ("farmer", "area_ha") if not found.layouts["farmers"].columns.get(name)]
     for one, guesser in guessers.items():
@@ -95,153 +89,3 @@ def _roster_score(headings: list[str], chosen: Mapping[str, Any]) -> float:
 
     wide_enough = sum(map(bool, headings)) > 1
     return wide_enough * (has("farmer") + has("area_ha")) / (2.2 if has("season") else 2)
-
-
-class _Guesser:
-    """Proposes a sheet's columns, from their headings and a look at their cells."""
-
-    def __init__(self, sheet: Sheet, chosen: Mapping[str, Any], notes: list[str]) -> None:
-        self.sheet, self.chosen, self.notes = sheet, chosen, notes
-        self.skip = self._rows_of_no_farmer()
-        skip_rows(sheet, self.skip)
-
-    def roster(self) -> Layout:
-        sheet, layout = self.sheet, Layout(skip=self.skip)
-        areas = self._by_season("area_ha")
-        points = [heading for place, heading in enumerate(sheet.headings) if heading and self._is_gps(place)]
-        columns = {
-            "farmer": self._farmer(),
-            "district": self._one("district", self._holds_places),
-            "area_ha": self._area() or (areas[max(areas)] if areas else None),
-            "irrigated": self._one("irrigated", lambda place: holds_flags(sheet, place)),
-        }
-        axes = {axis: self._one(axis, lambda place: holds_numbers(sheet, place)) for axis in ("latitude", "longitude")}
-        gps = self._own("gps") if "gps" in self.chosen else next(iter(points), None)
-        columns |= axes if all(axes.values()) and not self.chosen.get("gps") else {"gps": gps}
-        columns |= {name: self._own(name) for name in self.chosen if name not in (*columns, *_NOT_OF_ROSTER)}
-        layout.columns = {name: heading for name, heading in columns.items() if heading}
-        ignored = [name for name, theirs in self.chosen.items() if not theirs and name not in _NOT_OF_ROSTER]
-        layout.columns |= dict.fromkeys(ignored, "")
-        if not columns["district"]:
-            layout.fill["district"] = _ONE_DISTRICT
-            self.notes.append("No column names a district, so all farmers are taken to be in one.")
-        elif blanks := self._texts(columns["district"]).count(""):
-            layout.fill["district"] = _NO_DISTRICT
-            self.notes.append(f"Rows without a district ({blanks:,}) are put in one called '{_NO_DISTRICT}'.")
-        if columns["farmer"] and self._season() and not self._is_unique(sheet.headings.index(columns["farmer"])):
-            layout.repeats = True
-            self.notes.append("A farmer has a row for each season. His last row gives his area and district now.")
-        return self._with_units(layout)
-
-    def deliveries(self) -> Layout | None:
-        columns: dict[str, Any] = {name: self._by_season(name) for name in TONNES}
-        if columns["delivered_t"] or columns["harvest_t"]:
-            areas, now = self._by_season("area_ha"), self._area()
-            has_all = {*columns["delivered_t"], *columns["harvest_t"]} <= areas.keys()
-            columns["area_ha"] = (areas if has_all or not now else {"": now} | areas) if areas else now
-        else:
-            columns = {name: self._one(name, lambda place: holds_numbers(self.sheet, place)) for name in TONNES}
-            if not self._season():  # one season, unless the column adds up several
-                columns = {
-                    name: {"last": heading}
-                    for name, heading in columns.items()
-                    if heading and name != "contract_t" and (name in self.chosen or self._is_one_season(name, heading))
-                }
-            columns |= {"season": self._season(), "area_ha": self._area()}
-        if not ((farmer := self._farmer()) and (columns.get("delivered_t") or columns.get("harvest_t"))):
-            return None
-        columns = {"farmer": farmer} | {name: theirs for name, theirs in columns.items() if theirs}
-        layout = Layout(columns, skip=self.skip)
-        if district := self._one("district", self._holds_places):
-            layout.columns["district"] = district
-        return self._with_units(layout)
-
-    def _is_one_season(self, name: str, heading: str) -> bool:
-        return likelihood(name, heading) > 1 and not is_total(heading)
-
-    def _rows_of_no_farmer(self) -> list[str]:
-        """Totals, and lines of text between or below the rows."""
-        sheet, firsts = self.sheet, first_cells(self.sheet)
-        filled = [sum(cell != "" for cell in row) for row in zip(*sheet.columns, strict=True)]
-        counts = Counter(fold(first) for first, cells in zip(firsts, filled, strict=True) if cells > 1)
-        usual = median_high(filled or [0])
-        found = [
-            first
-            for first, cells in zip(firsts, filled, strict=True)
-            if (is_total(first) and cells < usual) or (cells == 1 < usual and " " in first and not counts[fold(first)])
-        ]
-        return list(dict.fromkeys(found))
-
-    def _own(self, name: str) -> str | None:
-        return next((one for one in self.sheet.headings if one and fold(one) == fold(str(self.chosen[name]))), None)
-
-    def _one(self, name: str, fits: Callable[[int], bool], bonus: Callable[[int], float] = lambda _: 0) -> str | None:
-        """The likeliest heading without a season, among the columns whose cells fit."""
-        if name in self.chosen:
-            return self._own(name)
-        merits = {
-            heading: merit + bonus(place)
-            for place, heading in enumerate(self.sheet.headings)
-            if not SEASON.search(heading) and (merit := likelihood(name, heading)) and fits(place)
-        }
-        ranked = sorted(merits, key=lambda heading: -merits[heading])
-        if len(ranked) > 1 and name not in ("farmer", "district"):
-            self.notes.append(f"'{ranked[0]}' is taken for {name}, rather than '{ranked[1]}'.")
-        return next(iter(ranked), None)
-
-    def _by_season(self, name: str) -> dict[str, str]:
-        """A heading for each season: the likeliest, and of several as likely, the total."""
-        if name in self.chosen:
-            own = self.chosen[name] if isinstance(self.chosen[name], list) else [self.chosen[name]]
-            headings = [heading for heading in self.sheet.headings if heading and fold(heading) in map(fold, own)]
-            headings *= len(headings) > 1 or any(map(SEASON.search, headings))
-        else:
-            rivals: dict[Any, list[str]] = {}
-            for place, heading in enumerate(self.sheet.headings):
-                if (year := SEASON.search(heading)) and likelihood(name, heading) and holds_numbers(self.sheet, place):
-                    rivals.setdefault((year[0], part_of_year(heading)), []).append(heading)
-            headings = [max(these, key=lambda one: (likelihood(name, one), is_total(one))) for these in rivals.values()]
-        return dict(zip(season_labels(headings), headings, strict=True))
-
-    def _farmer(self) -> str | None:
-        is_long = bool(self._season())
-        return self._one("farmer", lambda _: True, lambda place: 1.5 * (not is_long and self._is_unique(place)))
-
-    def _area(self) -> str | None:
-        return self._one("area_ha", lambda place: holds_numbers(self.sheet, place))
-
-    def _season(self) -> str | None:
-        return self._one("season", lambda _: True)
-
-    def _texts(self, heading: str) -> list[str]:
-        return [as_text(cell) for cell in self.sheet.columns[self.sheet.headings.index(heading)]]
-
-    def _is_unique(self, place: int) -> bool:
-        cells = self.sheet.columns[place]
-        return len({fold(as_text(cell)) for cell in cells} - {""}) == len(cells)
-
-    def _is_gps(self, place: int) -> bool:
-        """Without a telling heading, a pair of whole numbers is more likely a telephone's."""
-        has_fractions = any("." in str(cell) or "°" in str(cell) for cell in self.sheet.columns[place][:50])
-        return (has_fractions or "gps" in tokens(self.sheet.headings[place])) and holds_points(self.sheet, place)
-
-    def _holds_places(self, place: int) -> bool:
-        is_area = likelihood("area_ha", self.sheet.headings[place]) and holds_numbers(self.sheet, place)
-        return not is_area and not holds_points(self.sheet, place) and any(self.sheet.columns[place])
-
-    def _with_units(self, layout: Layout) -> Layout:
-        """Where a heading states no unit, the title above it may. Otherwise the user must."""
-        for name, theirs in layout.columns.items():
-            ours = "ha" if name == "area_ha" else "t" if name in TONNES else None
-            headings = list(theirs.values()) if isinstance(theirs, dict) else [theirs]
-            if ours and not all(_states_unit(heading, ours) for heading in headings):
-                in_title = unit_in(self.sheet.title, ours) if not any(unit_in(one, ours) for one in headings) else None
-                layout.units[name] = in_title.name if in_title and in_title.factor else TO_GIVE
-                if layout.units[name] != TO_GIVE:
-                    self.notes.append(f"'{headings[0]}' is taken to be in {layout.units[name]}, as the title says.")
-        return layout
-
-
-def _states_unit(heading: str, ours: str) -> bool:
-    unit = unit_in(heading, ours) or (unit_in(heading, "t/ha") if ours == "t" else None)
-    return bool(unit and unit.factor)

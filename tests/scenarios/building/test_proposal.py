@@ -150,3 +150,10 @@ def test_figures_left_open_are_all_named_and_can_be_set_like_any_key(book):
 def test_an_answer_that_means_nothing_is_refused(book, answers, cause):
     with pytest.raises(InputError, match=cause):
         propose(book(A=TYPICAL), **answers)
+
+
+def test_problems_are_gathered_beside_the_cells_of_their_row(tmp_path):
+    (tmp_path / "g.csv").write_text("Growers\nID,Acres,Sold 2024 (kg)\na,1,900\nb,two,-5\nc,3,800\nd,1,700\n")
+    (faulty,) = propose(tmp_path / "g.csv").as_dict()["rows_with_problems"]
+    assert (faulty["row"], faulty["cells"]) == (4, {"ID": "b", "Acres": "two", "Sold 2024 (kg)": "-5"})
+    assert [problem["heading"] for problem in faulty["problems"]] == ["Acres", "Sold 2024 (kg)"]
