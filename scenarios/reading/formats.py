@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..spec.errors import InputError, suggest
+from .aligned import possible_headers, rows_under
 from .decoding import decode
 from .html_tables import html_tables
 from .options import MAX_BYTES, MAX_CELLS, MAX_ROWS, Reading, refuse_size
@@ -20,6 +20,11 @@ from .workbooks import read_workbook
 
 HEADER_ROWS = 200
 """The header is looked for in this many rows."""
+
+DELIMITERS = "\t;|,"
+"""From the least likely to stand inside a cell to the most."""
+_TOP_CHARACTERS = 100_000
+"""No cell of so short a text can pass the csv module's limit on length."""
 
 Row = Sequence[Any]
 
@@ -30,7 +35,8 @@ class Grid:
 
     top: Callable[[], Iterator[Row]]
     """At least the first ``HEADER_ROWS`` rows."""
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[int], Iterator[Row]]
+    """All rows, given which is the header."""
     sheet: str | None = None
     delimiter: str | None = None
     unknown_code_page: bool = False
@@ -43,20 +49,32 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | pd.DataFrame:
         return _parquet(data, name)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = read_workbook(data, name, reading.options.sheet)
-        return [Grid(partial(sheet.rows, HEADER_ROWS), sheet.rows, sheet.title) for sheet in sheets]
+        return [Grid(partial(one.rows, HEADER_ROWS), lambda _, one=one: one.rows(), one.title) for one in sheets]
     if data.startswith((b"%PDF", b"\x1f\x8b")):
         raise InputError(f"{name}: is a PDF or a compressed file, not a table. Unpack it, or save it as CSV or xlsx.")
     text, unknown_code_page = decode(data, name, reading)
-    if re.match(r"\s*<", text) and re.search(r"<table\b", text, re.IGNORECASE):
+    if _is_html(text):
         refuse_size(name, sum(map(text.count, ("<tr", "<TR", "<Row"))) - 1, MAX_ROWS, "rows")
-        return [Grid(rows.__iter__, rows.__iter__, unknown_code_page=unknown_code_page) for rows in html_tables(text)]
+        tables = html_tables(text)
+        return [Grid(rows.__iter__, lambda _, rows=rows: iter(rows), None, None, unknown_code_page) for rows in tables]
     refuse_size(name, max(text.count("\n"), text.count("\r")) - 1, MAX_ROWS, "rows")
     declared = re.match(r'"?sep=(.)"?\s', text)
     delimiters = reading.delimiter or (declared[1] if declared else ",;\t| ")
-    return [
-        Grid(partial(_top, text, mark), partial(_delimited, text, mark, name), None, mark, unknown_code_page)
-        for mark in delimiters
-    ]
+    return [_text_grid(text, mark, name, unknown_code_page) for mark in delimiters]
+
+
+def _is_html(text: str) -> bool:
+    """Some portals put a line of plain text before the markup."""
+    opens = re.match(r"\s*<", text) or re.search(r"<table\b[^>]*>\s*<", text[:_TOP_CHARACTERS], re.IGNORECASE)
+    whole = re.match(r"\s*<", text) or re.search(r">\s*$", text[-100:])
+    return bool(opens and whole and re.search(r"<table\b", text, re.IGNORECASE))
+
+
+def _text_grid(text: str, mark: str, name: str, unknown_code_page: bool) -> Grid:
+    top = text[:_TOP_CHARACTERS]
+    if mark == " ":
+        return Grid(partial(possible_headers, top), partial(rows_under, text), None, mark, unknown_code_page)
+    return Grid(partial(_split, top, mark), lambda _: _delimited(text, mark, name), None, mark, unknown_code_page)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -75,23 +93,12 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _split(text: str, delimiter: str, *, strict: bool = False) -> Any:
-    if delimiter == " ":
-        text = re.sub(r"(?<![ \t])[ \t]++(?=[\r\n]|$)", "", text)
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _top(text: str, delimiter: str) -> Iterator[Row]:
-    """The first rows. No cell of this slice can pass the csv module's limit on length."""
-    rows = _split(text[:100_000], delimiter)
-    if delimiter != " ":
-        return rows
-    # Spaces split a title into words too, so a header must have a row of the same width, with figures, below it.
-    return (row if len(row) == len(below) and re.search(r"\d", "".join(below)) else [] for row, below in pairwise(rows))
 
 
 def _delimited(text: str, delimiter: str, name: str) -> Iterator[Row]:
     """Rows of text. A stray quotation mark is harmless within a line, but must not swallow the rows below it."""
-    refuse_size(name, text.count(delimiter) * (delimiter != " "), MAX_CELLS, "cells")
+    refuse_size(name, text.count(delimiter), MAX_CELLS, "cells")
     done = 0
     try:
         for row in _split(text, delimiter, strict=True):

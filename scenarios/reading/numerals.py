@@ -17,7 +17,26 @@ Floats = NDArray[np.float64]
 Readings = tuple[float | None, float | None]
 """A cell's value if the decimal mark is a point, and if it is a comma; None where it would not be a number."""
 
-MISSING = {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nr", "-", "--", "–", "—", ".", "..", "..."}
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "nan",
+    "null",
+    "none",
+    "nr",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+    "..",
+    "...",
+    "…",
+    "---",
+}
 _LONGEST_NUMBER = 60
 _CURRENCY = re.compile(r"^(?:[$€£₹¥₦]|rs\.?|inr|usd|eur)\s*|\s*(?:[$€£₹]|/-)$")
 
@@ -157,7 +176,7 @@ def _convert(sheet: Sheet, column: int, readings: dict[Any, Readings], marks: se
         sheet.complain(
             (row for row, cell in enumerate(cells) if cell in bad),
             column,
-            lambda row: f"'{str(cells[row])[:40]}' is not a number{hint}. Write digits only, without a unit.",
+            lambda row: f"'{str(cells[row])[:40]}' is not a number{hint}. {_remedy(str(cells[row]))}",
         )
     if len(marks) != 1 and (doubtful := {cell for cell, both in readings.items() if _in_doubt(*both)}):
         row = next(row for row, cell in enumerate(cells) if cell in doubtful)
@@ -169,3 +188,9 @@ def _convert(sheet: Sheet, column: int, readings: dict[Any, Readings], marks: se
         )
         values |= dict.fromkeys(doubtful)
     return np.array([values[cell] for cell in cells], dtype=float)
+
+
+def _remedy(cell: str) -> str:
+    if cell.startswith("="):
+        return "It is a formula that was never calculated: open the file in a spreadsheet, recalculate, and save it."
+    return "It is a formula that failed." if cell.startswith("#") else "Write digits only, without a unit."

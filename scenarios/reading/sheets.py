@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import compress, islice
+from itertools import chain, compress, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..spec.errors import InputError
 from .decoding import as_western, readings
-from .formats import HEADER_ROWS, Grid, Row, open_file
+from .formats import DELIMITERS, HEADER_ROWS, Grid, Row, open_file
 from .names import fold
 from .options import MAX_CELLS, MAX_ROWS, Reading, refuse_size
 
@@ -140,24 +140,25 @@ def _headings(row: Row) -> list[str]:
 
 
 def _find_header(grids: list[Grid], score: HeaderScore, name: str, reading: Reading) -> tuple[Grid, int]:
-    found: list[tuple[tuple[float, int], int, Grid]] = []
+    found: list[tuple[tuple[float, bool, int], int, Grid]] = []
     for grid in grids:
-        best, best_row = (0.0, 0), None
-        for number, row in enumerate(islice(grid.top(), HEADER_ROWS)):
+        best, best_row = (0.0, False, 0), None
+        for number, (row, below) in enumerate(pairwise(chain(islice(grid.top(), HEADER_ROWS), [[]]))):
             headings = _headings(row)
             # With nothing recognised, the widest row is the likeliest header to show in the error.
-            merit = (score(headings), sum(map(bool, headings)) * (grid.delimiter != " "))
+            width = sum(map(bool, headings)) * (grid.delimiter != " ")
+            merit = (score(headings), width > 1 and _is_split_cleanly(grid, row, below), width)
             if any(headings) and (best_row is None or merit > best):
                 best, best_row = merit, number
             if best[0] >= 1:
                 break
         if best_row is not None:
             found.append((best, best_row, grid))
-        if best[0] >= 1 and grid.sheet is None:
+        if best[0] >= 1 and grid.sheet is None and (best[1] or best[2] < 2):
             break
     if not found:
         raise InputError(f"{name}: is empty. It needs a row of column names, and rows below it.")
-    complete = [entry for entry in found if entry[0][0] >= 1]
+    complete = [entry for entry in found if entry[0][0] >= 1 and entry[2].sheet is not None]
     if len(complete) > 1:
         found = [entry for entry in complete if fold(entry[2].sheet or "") == reading.table]
     if not found:
@@ -170,8 +171,14 @@ def _find_header(grids: list[Grid], score: HeaderScore, name: str, reading: Read
     return grid, header_row
 
 
+def _is_split_cleanly(grid: Grid, header: Row, below: Row) -> bool:
+    """Commas split 'Date;Rain, total' and '2019-01-31;100,5' alike, but leave a semicolon in both."""
+    stronger = DELIMITERS.partition(grid.delimiter)[0] if grid.delimiter else ""
+    return not any(mark in "".join(header) and mark in "".join(below) for mark in stronger)
+
+
 def _from_grid(grid: Grid, header_row: int, name: str, reading: Reading) -> Sheet:
-    rows = grid.rows()
+    rows = grid.rows(header_row)
     title = "\n".join(" ".join(_headings(row)).strip() for row in islice(rows, header_row))
     header = next(rows)
     numbers: list[int] = []

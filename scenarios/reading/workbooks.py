@@ -77,15 +77,15 @@ def _inspect(archive: zipfile.ZipFile, title: str, name: str) -> dict[int, dict[
     part = _sheet_part(archive, title)
     if part is None:
         return {}
-    xml = archive.read(part)
+    xml = _plain_cells(archive.read(part))
     _refuse_far_cells(xml, name)
     found: list[tuple[bytes, bytes, str]] = []
     if b't="e"' in xml:
         errors = re.findall(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)', xml)
         found += [(column, row, text.decode(errors="replace")) for column, row, text in errors]
     if b"</f>" in xml:
-        unsaved = re.findall(_CELL + rb'(?![^>]* t="str")[^>]*><f>([^<]*)</f>(?:<v></v>|<v ?/>)?</c>', xml)
-        found += [(column, row, "=" + text.decode(errors="replace")) for column, row, text in unsaved]
+        calculation = _elements(archive, "xl/workbook.xml", "{*}calcPr")
+        found += _uncalculated(xml, any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in calculation))
     for style, digits in _zero_padded_styles(archive).items():
         padded = re.findall(_CELL + rb' s="%d"(?: t="n")?><v>(\d+)</v>' % style, xml)
         found += [(column, row, text.decode().zfill(digits)) for column, row, text in padded]
@@ -93,6 +93,26 @@ def _inspect(archive: zipfile.ZipFile, title: str, name: str) -> dict[int, dict[
     for column, row, text in found:
         shown.setdefault(int(row) - 1, {})[_column_number(column) - 1] = text
     return shown
+
+
+def _plain_cells(xml: bytes) -> bytes:
+    """The sheet as Excel writes it: no prefix on its tags, and each cell's address first."""
+    if prefix := re.search(rb"<([\w.-]+:)worksheet\b", xml[:2000]):
+        xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
+    if re.search(rb">\s+<(?:c|v|f)\b", xml[:20_000]):
+        xml = re.sub(rb">\s+<", b"><", xml)
+    return re.sub(rb'<c( (?!r=)[^>]*?)( r="\w+")', rb"<c\2\1", xml)
+
+
+def _uncalculated(xml: bytes, to_be_calculated: bool) -> list[tuple[bytes, bytes, str]]:
+    """Formulas with no result. Some programs store 0 for each, and mark the workbook to be calculated when opened."""
+    cells = re.findall(_CELL + rb"([^>]*)><f\b[^>]*?(?:/>|>([^<]*)</f>)(?:<v>([^<]*)</v>|<v ?/>)?</c>", xml)
+    with_results = {column for column, *_, result in cells if result not in (b"", b"0")}
+    return [
+        (column, row, "=" + formula.decode(errors="replace"))
+        for column, row, attributes, formula, result in cells
+        if (to_be_calculated and column not in with_results) or (not result and b't="str"' not in attributes)
+    ]
 
 
 def _elements(archive: zipfile.ZipFile, part: str, path: str) -> list[ElementTree.Element]:

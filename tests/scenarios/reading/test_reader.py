@@ -1,5 +1,6 @@
 import io
 import math
+import re
 import zipfile
 
 import numpy as np
@@ -86,6 +87,11 @@ AS_SAVED = {
     "case and spacing": CLEAN.replace("farmer,district,area_ha", " FARMER , District,Area  (Ha)").replace(",A", ", A"),
     "joined files": CLEAN.replace("NA,", CLEAN.splitlines()[0] + "\nNA,"),
     "html": "<html><table>" + "".join("<tr><td>" + line.replace(",", "</td><td>") for line in CLEAN.splitlines()),
+    "html after a plain title": "Roster, by district<div>\n<table>"
+    + "".join(f"<tr><td>{line.replace(',', '</td><td>')}</td></tr>" for line in CLEAN.splitlines()),
+    "commas in headings between semicolons": "".join(f"{line};a, b, c\n" for line in SEMICOLONS.splitlines()),
+    "aligned, with a gap": "farmer district    area_ha  well_m3 keep\n007    Agra           1.43 125000.5 yes\n"
+    'NA     "São Tomé"        2          no\n',
     "excel 2003 xml": '<?xml version="1.0"?><Workbook><Worksheet><Table><Row><Cell><Data>'
     + CLEAN.replace(",,", '</Data></Cell><Cell ss:Index="5"><Data>')
     .replace(",", "</Data></Cell><Cell><Data>")
@@ -201,6 +207,48 @@ def test_a_wrong_unit_and_a_misspelt_optional_column_draw_warnings(read):
 def test_a_failed_or_unsaved_formula_is_not_taken_for_a_blank(read, cell):
     problems = read(workbook(A=[CELLS[0], ["F1", "Agra", 1, cell, True]])).problems
     assert f"row 2, column 'well_m3': '{cell}' is not a number" in problems[0]
+
+
+def rewritten(content, *changes):
+    """A workbook with patterns replaced in its XML, as other programs would have written it."""
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(result := io.BytesIO(), "w") as new:
+        for part in old.namelist():
+            xml = old.read(part).decode()
+            for where, pattern, replacement in changes:
+                xml = re.sub(pattern, replacement, xml) if where in part else xml
+            new.writestr(part, xml)
+    return result.getvalue()
+
+
+PREFIXED = [("sheet1", r"<(/?)(?=\w)", r"<\1x:"), ("sheet1", "xmlns=", "xmlns:x=")]
+ZERO_STORED = ("sheet1", r"<v ?/>|<v></v>", "<v>0</v>")
+
+
+@pytest.mark.parametrize(
+    ("cell", "changes"),
+    [
+        ("=C2*30", [ZERO_STORED]),
+        ("=C2*30", [ZERO_STORED, *PREFIXED]),
+        ("=C2*30", [("sheet1", "<f>", '<f t="shared" ref="D2:D3" si="0">')]),
+        ("#N/A", PREFIXED),
+        ("#N/A", [("sheet1", r'<c (r="\w+") ([^>]*)>', r"<c \2 \1>")]),
+    ],
+)
+def test_a_formula_without_a_result_is_refused_whichever_program_wrote_it(read, cell, changes):
+    problems = read(rewritten(workbook(A=[CELLS[0], ["F1", "Agra", 1, cell, True]]), *changes)).problems
+    assert f"row 2, column 'well_m3': '{cell}' is not a number. It is a formula" in problems[0]
+
+
+def test_a_formula_that_was_calculated_may_come_to_zero(read):
+    calculated = ("workbook.xml", ' fullCalcOnLoad="1"', "")
+    content = rewritten(workbook(A=[CELLS[0], ["F1", "Agra", 1, "=C2*0", True]]), ZERO_STORED, calculated)
+    assert rows_of(read(content))[0][3] == 0
+
+
+@pytest.mark.parametrize("mark", ",;\t|")
+def test_a_delimited_file_is_not_split_on_the_spaces_in_its_headings(read, mark):
+    with pytest.raises(InputError, match="'District Name'"):
+        read("Farmer Name,District Name,Plot size (ha),GPS\nA B,Hills,10,22.6 77.4 0 5\n".replace(",", mark))
 
 
 def test_of_several_fitting_sheets_the_one_named_is_read(read):
