@@ -3,8 +3,10 @@
 import os
 import sys
 import threading
-from collections.abc import Sequence
-from typing import Annotated
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
@@ -66,17 +68,36 @@ def _dispatch(arguments: list[str]) -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a name in another script must not crash a legacy console
     try:
-        app(arguments, prog_name="contract-farming")
+        with _plain_warnings():
+            app(arguments, prog_name="contract-farming")
     except (ValueError, OSError, MemoryError) as error:
-        problems, warnings = _problems(error), list(getattr(error, "warnings", ()))
-        for warning in warnings:
-            warn(warning)
+        problems, cautions = _problems(error), list(getattr(error, "warnings", ()))
+        for caution in cautions:
+            warn(caution)
         for problem in problems:
             complain(problem)
         infeasible = getattr(error, "summary", None)  # menu design found no feasible menus
         if "--json" in arguments:
-            print_json(infeasible or {"status": "bad_input", "problems": problems, "warnings": warnings})
+            print_json(infeasible or {"status": "bad_input", "problems": problems, "warnings": cautions})
         sys.exit(INFEASIBLE if infeasible else BAD_INPUT)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Our own Python warnings are for the user, so show them with no file name or line of code."""
+    as_python_does = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category.__module__.startswith("contract_farming."):
+            warn(str(message))
+        else:
+            as_python_does(message, category, *place)
+
+    warnings.showwarning = show
+    try:
+        yield
+    finally:
+        warnings.showwarning = as_python_does
 
 
 def _problems(error: ValueError | OSError | MemoryError) -> list[str]:
