@@ -115,13 +115,14 @@ class PublicView:
         if scenario.tables.deliveries is not None:  # records hold the effect of water, so no farm is short of it
             structure, ideal = STRUCTURES["deficit"], np.zeros_like(ideal)
         mean_rain = M3_PER_HA_PER_MM * numbers(districts, "rain_mean_mm", 0.0)[kinds.district]
+        flood_share = {DEFICIT_EXCESS: 1.0, PLATEAU: 1 + keys.plateau}.get(structure)
         seasonal = wells.well_basis == "season-rain"
         return Farms(
             structure=structure,
             alpha=alpha_levels(scenario, self.population),
             district=kinds.district,
             ideal_water=ideal,
-            flood_water=ideal * {DEFICIT_EXCESS: 1.0, PLATEAU: 1 + keys.plateau}.get(structure, np.inf),
+            flood_water=np.full(len(ideal), np.inf) if flood_share is None else flood_share * ideal,
             slope=keys.saturation / ideal if structure == EXPONENTIAL else np.full(len(ideal), keys.deficit_slope),
             excess_slope=keys.excess_slope,
             production_cost=kinds.production_cost,

@@ -9,6 +9,7 @@ from ..spec.errors import InputError
 from ..spec.limits import MAX_KINDS
 from ..spec.scenario import Scenario
 from .geography import coordinates, district_regions, index_of, numbers, positions, shares, size_classes
+from .records import Yields, learnt_from
 from .streams import Streams
 
 
@@ -77,6 +78,7 @@ def make_population(scenario: Scenario) -> Population:
         return mask
 
     keys, well_m3 = scenario.farmers, own("well_m3", np.nan)
+    usual = _usual_yields(scenario, names, district, region)
     max_sd = np.inf if keys.max_profit_sd_per_ha is None else keys.max_profit_sd_per_ha
     kind, kinds = _group(
         district=district,
@@ -91,9 +93,9 @@ def make_population(scenario: Scenario) -> Population:
         reject_share=own("reject_share", scenario.quality.reject_share),
         bonus_share=own("bonus_share", scenario.quality.bonus_share),
         max_profit_sd_per_ha=_own_bound(own("max_profit_sd_per_ha", np.nan), max_sd, keys.risk_rule == "sd"),
-        alpha_mean=own("alpha_mean", numbers(regions, "alpha_mean")[region]),
-        alpha_sd=own("alpha_sd", numbers(regions, "alpha_sd")[region]),
-        failure_chance=np.zeros(len(names)),
+        alpha_mean=own("alpha_mean", usual.alpha_mean),
+        alpha_sd=own("alpha_sd", usual.alpha_sd),
+        failure_chance=usual.failure_chance,
     )
     return Population(
         names=names,
@@ -108,6 +110,16 @@ def make_population(scenario: Scenario) -> Population:
         exclude=listed("exclude", scenario.manufacturer.exclude),
         kinds=kinds,
     )
+
+
+def _usual_yields(scenario: Scenario, names: pd.Index, district: np.ndarray, region: np.ndarray) -> Yields:
+    """Each farmer's yield unless the roster states it: from the records, or else his region's."""
+    tables = scenario.tables
+    if (learnt := learnt_from(tables)) is None:
+        mean, sd = (numbers(tables.regions, column)[region] for column in ("alpha_mean", "alpha_sd"))
+        return Yields(mean, sd, np.zeros(len(names)))
+    farmer = np.full(len(names), -1) if tables.farmers is None else learnt.farmers_of(names)
+    return learnt.yields(farmer, learnt.districts_of(tables.districts["district"])[district])
 
 
 def _own_bound(own: np.ndarray, common: float, common_applies: bool) -> np.ndarray:

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..spec.scenario import Scenario
+from .records import Learnt, learnt_from
 from .streams import Source
 
 _LEAST_HARVEST_PRICED = 0.05
@@ -29,21 +31,32 @@ class SharedShocks(NamedTuple):
 
 @dataclass(frozen=True)
 class Shocks:
-    """The law of the factor. Standard deviations are those of each part's logarithm."""
+    """The law of the factor. Standard deviations are those of each part's logarithm.
+
+    The shared parts have a row for each equally likely law: one, unless she is in doubt about their sizes.
+    """
 
     season_sd: np.ndarray
-    """Equally likely values: one, unless she is in doubt about it."""
-    region_sd: float
-    district_sd: float
+    """(laws,)"""
+    region_sd: np.ndarray
+    """(laws,)"""
+    district_sd: np.ndarray
+    """(laws, districts or 1)"""
     farm_sd: float
-    disaster_chance: float
-    disaster_loss: float
-    price_elasticity: float
+    disaster_chance: float = 0.0
+    disaster_loss: float = 0.0
+    price_elasticity: float = 0.0
+
+    @classmethod
+    def learnt(cls, learnt: Learnt, districts: pd.Series) -> "Shocks":
+        """What the records say of these districts."""
+        district_sd = learnt.district_sd[:, learnt.districts_of(districts)]
+        return cls(learnt.season_sd, learnt.region_sd, district_sd, learnt.farm_sd)
 
     @property
     def are_shared(self) -> bool:
         """Whether any part hits many farms at once."""
-        return bool(self.season_sd.any() or self.region_sd or self.district_sd or self._disasters_happen)
+        return bool(self.season_sd.any() or self.region_sd.any() or self.district_sd.any() or self._disasters_happen)
 
     @property
     def exist(self) -> bool:
@@ -53,20 +66,20 @@ class Shocks:
     def draw_shared(self, streams: Source, district_region: np.ndarray, regions: int, samples: int) -> SharedShocks:
         """The parts for the season, the regions and the districts."""
         factor, disaster = np.ones((samples, regions)), np.zeros((samples, regions), dtype=bool)
+        laws, law = len(self.season_sd), np.zeros(1, dtype=int)
+        if laws > 1:
+            law = (laws * streams.open("shock sizes").random(samples)).astype(int)
         if self.season_sd.any():
-            score, season_sd = streams.open("season shocks").standard_normal((samples, 1)), self.season_sd
-            if len(season_sd) > 1:
-                season_sd = season_sd[(streams.open("shock sizes").random((samples, 1)) * len(season_sd)).astype(int)]
-            factor *= _lognormal(season_sd, score)
+            factor *= _lognormal(self.season_sd[law, None], streams.open("season shocks").standard_normal((samples, 1)))
         if self._disasters_happen:
             disaster = streams.open("disasters").random((samples, regions)) < self.disaster_chance
-        if self.region_sd:
-            factor *= _lognormal(self.region_sd, streams.open("region shocks").standard_normal((samples, regions)))
+        if self.region_sd.any():
+            factor *= _lognormal(self.region_sd[law, None], streams.open("region shocks").standard_normal(factor.shape))
         price_factor = self._price_factor(factor, disaster)
         factor *= (1 - self.disaster_loss * disaster) / (1 - self.disaster_loss * self.disaster_chance)
         factor = factor[:, district_region]
-        if self.district_sd:
-            factor *= _lognormal(self.district_sd, streams.open("district shocks").standard_normal(factor.shape))
+        if self.district_sd.any():
+            factor *= _lognormal(self.district_sd[law], streams.open("district shocks").standard_normal(factor.shape))
         return SharedShocks(factor, price_factor, disaster)
 
     def draw_own(self, streams: Source, shape: tuple[int, ...], failure_chance: float | np.ndarray = 0.0) -> np.ndarray:
@@ -92,12 +105,22 @@ class Shocks:
 
 
 def shocks_of(scenario: Scenario) -> Shocks:
-    """The scenario's law, which nature follows and both sides know."""
-    keys = scenario.shocks
+    """The scenario's law, which nature follows and both sides know. A key above 0 replaces the records' figure."""
+    keys, learnt = scenario.shocks, learnt_from(scenario.tables)
+    shocks = Shocks(np.zeros(1), np.zeros(1), np.zeros((1, 1)), 0.0)
+    if learnt is not None:
+        shocks = Shocks.learnt(learnt, scenario.tables.districts["district"])
     cvs = [keys.season_cv, keys.region_cv, keys.district_cv, keys.farm_cv]
     season_sd, region_sd, district_sd, farm_sd = np.sqrt(np.log1p(np.square(cvs))).tolist()
-    disasters = keys.disaster_chance, keys.disaster_loss
-    return Shocks(np.array([season_sd]), region_sd, district_sd, farm_sd, *disasters, scenario.spot.harvest_elasticity)
+    return Shocks(
+        season_sd=np.where(season_sd, season_sd, shocks.season_sd),
+        region_sd=np.where(region_sd, region_sd, shocks.region_sd),
+        district_sd=np.where(district_sd, district_sd, shocks.district_sd),
+        farm_sd=farm_sd or shocks.farm_sd,
+        disaster_chance=keys.disaster_chance,
+        disaster_loss=keys.disaster_loss,
+        price_elasticity=scenario.spot.harvest_elasticity,
+    )
 
 
 def _lognormal(sd: float | np.ndarray, score: np.ndarray) -> np.ndarray:
