@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...agents.forecast import Forecast
 from ...agents.planning import Progress, quiet
 from ...scenarios.world.geography import size_classes
 from ...simulator import Plan
 from .flows import ExpectedFlows, expected_flows
 from .own_units import OwnUnits, counted, with_own_columns
 from .reasons import explain_farmers
+from .term_sheet import price_form, term_columns
 
 MOST_RESERVES = 10_000
 _WHY = ["reason", "payment_per_t", "supply_cv", "nearest_plant_km", "flip_per_t", "decline_chance"]
@@ -42,6 +44,7 @@ def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
     main_plant = np.where(flows.tonnes.any(axis=1), flows.tonnes.argmax(axis=1), plan.problem.freight.argmin(axis=1))
     menu, price, quantity_t_ha = _distinct_menus(plan)
     units = OwnUnits.of(plan.scenario)
+    terms_and_gain = term_columns(plan) | {"expected_gain": _gain_from_contract(forecast)}
     declines = forecast.expected((forecast.responses.choice == 0).astype(float), power=0)
     farmers = farmers.assign(
         menu=pd.Categorical.from_codes(menu, pd.Index(_menu_names(len(price)))),
@@ -55,11 +58,12 @@ def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
         table = farmers.iloc[rows].reset_index(drop=True)
         offered = _in_words(menu[rows], population.area_ha[rows], price, quantity_t_ha, units)
         what = ["menu", "menu_offered", "expected_t", "expected_payment", "main_plant"]
-        table = table.assign(menu_offered=offered)[["farmer", "district", "area_ha", *what, *_WHY]]
+        table = table.assign(menu_offered=offered + price_form(plan.scenario))
+        table = table[["farmer", "district", "area_ha", *what, *_WHY]].copy()
         if price.shape[1] == 1:
             table["contract_t"] = quantity_t_ha[menu[rows], 0] * population.area_ha[rows]
             table["price_per_t"] = price[menu[rows], 0]
-        table = units.added_to(table)
+        table = units.added_to(table.assign(**{name: values[rows] for name, values in terms_and_gain.items()}))
         table.insert(0, "rank", np.arange(1, len(rows) + 1))
         return with_own_columns(table, plan.scenario, rows)
 
@@ -72,6 +76,12 @@ def contract_list(plan: Plan, *, progress: Progress = quiet) -> ContractList:
         units.added_to(_by_plant(plan, contracts, flows)),
         flows,
     )
+
+
+def _gain_from_contract(forecast: Forecast) -> np.ndarray:
+    """(farmers,) his profit, less his own with no contract. In both, what he sells elsewhere earns the spot price."""
+    profit = forecast.responses.prospects.market_profit
+    return forecast.expected(forecast.responses.when_chosen(profit) - profit[..., 0])
 
 
 def _next_in_line(plan: Plan, farmers: pd.DataFrame) -> np.ndarray:

@@ -9,12 +9,12 @@ from ...scenarios import Scenario
 from ...scenarios.spec.columns import OTHER
 from ...scenarios.spec.units import unit_in
 
-_WEIGHTS = ("contract", "expected", "demand", "received", "emergency")
+_WEIGHTS = ("contract", "expected", "expected_rejected", "demand", "received", "emergency")
 _CONVERTED = {
     "area_ha": ("area_{area}", 0, 1),
     "quantity_t_ha": ("quantity_{weight}_{area}", 1, -1),
     **{f"{name}_t": (f"{name}_{{weight}}", 1, 0) for name in _WEIGHTS},
-    **{f"{name}_per_t": (f"{name}_per_{{weight}}", -1, 0) for name in ("price", "payment", "flip")},
+    **{f"{name}_per_t": (f"{name}_per_{{weight}}", -1, 0) for name in ("price", "bonus", "payment", "flip")},
 }
 """Each column's name in her units, and the powers of weight and of area in it."""
 
@@ -34,6 +34,11 @@ class OwnUnits:
         in_t, in_ha = unit_in(weight, "t", is_unit=True), unit_in(area, "ha", is_unit=True)
         assert in_t and in_t.factor and in_ha and in_ha.factor  # the keys were checked
         return cls(weight, area, in_t.factor, in_ha.factor)
+
+    @property
+    def a_weight(self) -> str:
+        """The words that follow a price."""
+        return "a tonne" if self.weight == "t" else f"per {self.weight}"
 
     def name(self, column: str) -> str:
         """What one of our columns is called in these units."""

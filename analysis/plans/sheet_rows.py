@@ -1,7 +1,7 @@
 """Pours tables into the sheets of a finished workbook.
 
-XlsxWriter takes one Python call for each cell, which is too slow for a million farmers. So it lays the workbook out
-with one blank, formatted row in each table, and that row is replaced here by XML made a column at a time.
+The XML is spliced in by hand because XlsxWriter, at one Python call a cell, is too slow for a million farmers.
+It lays the workbook out with one blank, formatted row in each table, which is replaced here a column at a time.
 """
 
 import re

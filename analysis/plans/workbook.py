@@ -11,12 +11,15 @@ from ...scenarios.reading.vocabulary import is_contact
 from .contracts import ContractList
 from .own_units import OwnUnits, counted
 from .sheets import Column, Sheet, write_workbook
+from .term_sheet import terms_in_words
 
 _GLOSSARY = [
     ("Expected", "A mean over weather and the farmer's unknown type, for one season. It allows for his declining."),
     ("Cost a season", "Payments, fixed and signing costs, freight and buying in, less any salvage."),
     ("Coverage", "The chance that the farmers' supply meets demand, so that nothing need be bought in."),
     ("Menu", "He picks one contract from it, or none. Multiply the quantities in Menus by his area."),
+    ("Expected payment", "What he costs the buyer: with any bonus, unpaid credit and her share of his premium."),
+    ("His gain", "His expected profit, less what he himself would expect with no contract, selling on the market."),
     ("Cost {a_unit}", "His expected payment, with any fixed and signing costs, over his expected supply."),
     ("Supply CV", "The standard deviation of his deliveries over their mean."),
     (
@@ -57,12 +60,9 @@ def write_contract_book(
         Sheet("Plants", arranged(listed.plants), with_total=True),
         Sheet("Menus", arranged(listed.menus)),
     ]
-    glossary = [(word.format(a_unit=_a_unit(units)), meaning) for word, meaning in _GLOSSARY]
-    write_workbook(path, sheets, looks | {name: Column(name) for name in hers}, {**about, "Terms": glossary}, progress)
-
-
-def _a_unit(units: OwnUnits) -> str:
-    return "a tonne" if units.weight == "t" else f"per {units.weight}"
+    glossary = [(word.format(a_unit=units.a_weight), meaning) for word, meaning in _GLOSSARY]
+    about = {**about, "Contract terms": terms_in_words(scenario), "Words": glossary}
+    write_workbook(path, sheets, looks | {name: Column(name) for name in hers}, about, progress)
 
 
 def _columns(currency: str, units: OwnUnits) -> dict[str, Column]:
@@ -81,9 +81,21 @@ def _columns(currency: str, units: OwnUnits) -> dict[str, Column]:
         "contract_t": Column(f"Contract {weight}", lot, adds_up=True),
         "expected_t": Column(f"Expected supply {weight}", lot, adds_up=True),
         "expected_payment": Column(f"Expected payment {money}", whole, adds_up=True),
+        "expected_gain": Column(f"His gain {money}", whole, adds_up=True),
+        "upside_share": Column("His share of a market rise", "0%"),
+        "downside_share": Column("His share of a market fall", "0%"),
+        "reject_share": Column("Share rejected", "0.0%"),
+        "expected_rejected_t": Column(f"Expected rejects {weight}", lot, adds_up=True),
+        "bonus_share": Column("Share that earns the bonus", "0.0%"),
+        "bonus_per_t": Column(f"Bonus {per_weight}", price),
+        "credit_advance": Column(f"Advance {money}", whole, adds_up=True),
+        "credit_due": Column(f"To repay {money}", whole, adds_up=True),
+        "insurance_cover": Column(f"Insurance cover {money}", whole, adds_up=True),
+        "insurance_premium": Column(f"Premium that he pays {money}", whole, adds_up=True),
+        "insurance_subsidy": Column(f"Premium that the buyer pays {money}", whole, adds_up=True),
         "decline_chance": Column("Chance he declines", "0%"),
         "main_plant": Column("Main plant"),
-        "payment_per_t": Column(f"Cost {_a_unit(units)} {money}", price),
+        "payment_per_t": Column(f"Cost {units.a_weight} {money}", price),
         "supply_cv": Column("Supply CV", "0.0%"),
         "nearest_plant_km": Column("Nearest plant (km)", whole),
         "flip_per_t": Column(f"Price change that flips {per_weight}", f"+{price};-{price};0.00"),

@@ -113,7 +113,7 @@ def test_a_failure_while_writing_leaves_the_earlier_plan_as_it_was(folder, monke
 
     before = contents()
     monkeypatch.setattr(plan_folder, "_write_page", lambda path, *_: path.write_text("page"))
-    monkeypatch.setattr(plan_folder, "write_workbook", fail)
+    monkeypatch.setattr(plan_folder, "write_contract_book", fail)
     for target in (folder, folder.parent / "new"):
         with pytest.raises(type(failure)):
             save_plan(ladder_plan(), target, overwrite=True)
