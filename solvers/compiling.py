@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 
 import numba.extending
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 from numba.misc.appdirs import AppDirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -141,7 +142,8 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            found: Any = super().load_overload(sig, target_context)
+            rtsys.initialize(target_context)  # Numba's own method also imports the whole compiler, which is slow
+            found: Any = self._load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
                 self.flush()
