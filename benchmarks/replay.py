@@ -69,7 +69,7 @@ def measure(browser: Browser, folder: Path) -> None:
 
 
 def take_picture(browser: Browser, folder: Path, picture: Path) -> None:
-    write_replay(simulate(load_scenario("india-potato")), folder / "replay.html")
+    write_replay(simulate(load_scenario("india-real-risk")), folder / "replay.html")
     page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.25)
     page.goto((folder / "replay.html").as_uri())
     page.keyboard.press("w")

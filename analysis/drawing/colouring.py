@@ -4,16 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
-from matplotlib.ticker import MaxNLocator
 
-from .style import short_number
+from .palette import ramp, short_number
 
 ABSENT, GONE = "#b4bcc5", "#11181f"
 SMALL = (ABSENT, GONE)
 """Farmers in these colours are drawn smaller, so that they differ from the rest by more than hue."""
-RANK_SHADES = "YlGnBu"
+DISASTER = "#f2a9a0"
+"""The halo of a district that a disaster has hit."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +31,6 @@ class Colouring:
         return [*self.ramp, *self.swatches.values()]
 
 
-def ramp(name: str, steps: int) -> list[str]:
-    """Colours from light to dark, leaving out those of the colour map that are too pale to see on land."""
-    shades = np.linspace(0.06 if name == "viridis_r" else 0.33, 1, steps) if steps > 1 else [0.7]
-    return [to_hex(tuple(colour)) for colour in colormaps[name](np.asarray(shades))]
-
-
 def by_kind(title: str, classes: np.ndarray, swatches: Mapping[str, str]) -> Colouring:
     """Colour by a position in ``swatches``, which maps labels to colours."""
     return Colouring(title, classes, [], [], dict(swatches))
@@ -47,18 +39,25 @@ def by_kind(title: str, classes: np.ndarray, swatches: Mapping[str, str]) -> Col
 def by_rank(title: str, classes: np.ndarray, ranks: int, swatches: Mapping[str, str]) -> Colouring:
     """Classes below ``ranks`` are numbered from 1 along a ramp; the rest are the ``swatches``."""
     ticks = [((rank + 0.5) / ranks, str(rank + 1)) for rank in range(0, ranks, -(-ranks // 6))]
-    return Colouring(title, classes, ramp(RANK_SHADES, ranks), ticks, dict(swatches))
+    return Colouring(title, classes, ramp("ranks", ranks), ticks, dict(swatches))
 
 
 def by_amount(
-    title: str, values: np.ndarray, shades: str = "viridis_r", blank: str = "none", also: Sequence[np.ndarray] = ()
+    title: str, values: np.ndarray, shades: str = "viridis", blank: str = "none", also: Sequence[np.ndarray] = ()
 ) -> Colouring:
     """Colour in round steps, with open ends. NaN is grey and called ``blank``. The steps suit ``also`` too."""
     known = np.concatenate([part[np.isfinite(part)] for part in (values, *also)])
     low, high = np.percentile(known, [2, 98]) if len(known) else (0.0, 0.0)
     if high - low <= 1e-6 * abs(high):
         low, high = (low - abs(low) / 2, high + abs(high) / 2) if high else (0.0, 1.0)
-    edges = np.asarray(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10], min_n_ticks=4).tick_values(low, high))[1:-1]
+    least = (high - low) / 7
+    step = min(step for step in np.array([1, 2, 2.5, 5, 10]) * 10 ** np.floor(np.log10(least)) if step >= least)
+    edges = step * np.arange(np.floor(low / step + 1e-9) + 1, np.ceil(high / step - 1e-9))
+    return by_steps(title, values, edges, shades, blank)
+
+
+def by_steps(title: str, values: np.ndarray, edges: np.ndarray, shades: str, blank: str = "none") -> Colouring:
+    """Colour in the steps between ``edges``, with open ends. NaN is grey and called ``blank``."""
     classes = np.where(np.isfinite(values), np.searchsorted(edges, values, side="right"), len(edges) + 1)
     ticks = [((step + 1) / (len(edges) + 1), short_number(round(edge, 9) + 0.0)) for step, edge in enumerate(edges)]
     ticks = ticks[::2] if sum(len(label) + 1 for _, label in ticks) > 26 else ticks

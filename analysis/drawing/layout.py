@@ -103,6 +103,18 @@ def lay_out(scenario: Scenario, district: np.ndarray, own: np.ndarray) -> Layout
     )
 
 
+def plant_label(layout: Layout, plant: int) -> str:
+    """A plant's name, which says that it is one unless plants are so many that labels must be short."""
+    name = clipped(layout.plant_names[plant])
+    return name if len(layout.plants) > 8 or "plant" in name.lower() else f"{name} plant"
+
+
+def clipped(name: str) -> str:
+    """A name on one line, short enough for a label."""
+    name = " ".join(name.split())
+    return name if len(name) <= 24 else f"{name[:23]}…"
+
+
 def _dot_radius(located: np.ndarray, count: int) -> float:
     """Smaller as farmers are many, and as those with their own coordinates crowd each other."""
     radius = min(float(np.sqrt(_FARMLAND / np.pi / count)), _LARGEST_DOT)

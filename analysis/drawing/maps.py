@@ -1,5 +1,6 @@
 """A map of farmers, plants and the flows between them, drawn with Matplotlib."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,16 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
-from ...scenarios import Scenario
 from ..narration import figure as rounded
 from .coastline import CREDIT
-from .colouring import SMALL, Colouring
-from .layout import Layout, lay_out
+from .colouring import DISASTER, SMALL, Colouring
+from .layout import Layout, clipped, plant_label
 from .style import BLUE, GREY, INK, RED, literal
 
 SEA, LAND, SHORE = "#dfeaf2", "#f8f7f2", "#b4c3cf"
@@ -32,33 +31,22 @@ class Supply:
     """What reaches the plants. ``flows_t`` is (districts, plants); ``demand_t`` and ``emergency_t`` are (plants,)."""
 
     flows_t: np.ndarray
-    demand_t: np.ndarray | None = None
-    emergency_t: np.ndarray | None = None
+    demand_t: np.ndarray
+    emergency_t: np.ndarray
 
 
-def farmer_map(
-    scenario: Scenario,
-    district: np.ndarray,
-    coordinates: np.ndarray,
-    colouring: Colouring,
-    flows_t: np.ndarray | None = None,
-    title: str = "",
-) -> Figure:
-    """A map that needs no run, or a network diagram if the scenario lacks coordinates.
+def draw_map(
+    axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | None = None, struck: Sequence[int] = ()
+) -> None:
+    """Fill ``axes``, whose place in the figure must be final, since labels are fitted to it.
 
-    ``district`` and ``coordinates`` are as in ``Population``; ``flows_t`` is (districts, plants).
+    ``struck`` lists the districts that a disaster has hit.
     """
-    figure = Figure(figsize=(7, 7), dpi=130)
-    axes = figure.add_axes((0.01, 0.01, 0.98, 0.93 if title else 0.98))
-    axes.set_title(literal(title), loc="left", fontsize=11, fontweight="bold", color=INK)
-    draw_map(axes, lay_out(scenario, district, coordinates), colouring, None if flows_t is None else Supply(flows_t))
-    return figure
-
-
-def draw_map(axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | None = None) -> None:
-    """Fill ``axes``, whose place in the figure must be final, since labels are fitted to it."""
     point = _frame(axes, layout)
     _draw_land(axes, layout.land)
+    if len(struck):
+        halos = layout.extents[list(struck)] + 6 * point
+        _circles(axes, layout.centres[list(struck)], halos, facecolor=DISASTER, linewidth=0)
     discs = layout.radii > 0
     _circles(axes, layout.centres[discs], layout.radii[discs], facecolor="white", edgecolor=SHORE, linewidth=0.6)
     colours = to_rgba_array(colouring.colours)[colouring.classes]
@@ -68,7 +56,7 @@ def draw_map(axes: Axes, layout: Layout, colouring: Colouring, supply: Supply | 
         _draw_flows(axes, layout, supply.flows_t)
     _draw_plants(axes, layout, supply, point)
     _draw_labels(axes, layout, supply, point)
-    _draw_legend(axes, layout, colouring, point)
+    _draw_legend(axes, layout, colouring, point, bool(len(struck)))
 
 
 def _frame(axes: Axes, layout: Layout) -> float:
@@ -125,11 +113,11 @@ def _length(steps: np.ndarray) -> np.ndarray:
 def _draw_plants(axes: Axes, layout: Layout, supply: Supply | None, point: float) -> None:
     """Each plant is a tank, filled toward its demand by farmers and then by emergency purchases."""
     empty, full = np.zeros(len(layout.plants)), np.ones(len(layout.plants))
-    received, bought = full if supply is not None else empty, empty
-    if supply is not None and supply.demand_t is not None:
+    received, bought = empty, empty
+    if supply is not None:
         demand_t = np.maximum(supply.demand_t, 1e-12)
         received = np.minimum(supply.flows_t.sum(axis=0) / demand_t, 1)
-        bought = empty if supply.emergency_t is None else supply.emergency_t / demand_t
+        bought = supply.emergency_t / demand_t
     layers = (full, "white", "none"), (received + bought, RED, "none"), (received, BLUE, "none"), (full, "none", INK)
     for level, face, edge in layers:
         corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * np.column_stack([full, level])[:, None] - 0.5
@@ -139,7 +127,7 @@ def _draw_plants(axes: Axes, layout: Layout, supply: Supply | None, point: float
 
 def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float) -> None:
     """Name the plants and then the larger districts, each on a side that is free. One with no room is left out."""
-    bought_t = np.zeros(len(layout.plants)) if supply is None or supply.emergency_t is None else supply.emergency_t
+    bought_t = np.zeros(len(layout.plants)) if supply is None else supply.emergency_t
     taken = [np.append(plant, _TANK_PT * point / 2) for plant in layout.plants]
     style: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 5}
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
@@ -154,7 +142,7 @@ def _draw_labels(axes: Axes, layout: Layout, supply: Supply | None, point: float
             if _length(edge - place) > 15 * point:
                 axes.add_artist(Line2D(*np.column_stack([place, edge]), color=INK, linewidth=0.6, zorder=3))
     for row in np.argsort(-layout.headcount, kind="stable")[: min(_MOST_LABELS, np.count_nonzero(layout.headcount))]:
-        name, in_disc = _clipped(layout.district_names[row]), layout.radii[row] > 0
+        name, in_disc = clipped(layout.district_names[row]), layout.radii[row] > 0
         half = point * np.array([2.3 * len(name), 5])
         spots = _spots(layout.centres[row], half, layout.extents[row, None] + 2 * point, layout.plants)
         if (spot := _take_spot(axes, layout, spots, half, taken, point, 0 if in_disc else np.inf)) is not None:
@@ -184,18 +172,7 @@ def _take_spot(
     return spot
 
 
-def plant_label(layout: Layout, plant: int) -> str:
-    """A plant's name, which says that it is one unless plants are so many that labels must be short."""
-    name = _clipped(layout.plant_names[plant])
-    return name if len(layout.plants) > 8 or "plant" in name.lower() else f"{name} plant"
-
-
-def _clipped(name: str) -> str:
-    name = " ".join(name.split())
-    return name if len(name) <= 24 else f"{name[:23]}…"
-
-
-def _draw_legend(axes: Axes, layout: Layout, colouring: Colouring, point: float) -> None:
+def _draw_legend(axes: Axes, layout: Layout, colouring: Colouring, point: float, disaster: bool) -> None:
     """A strip along the bottom. Positions are in points from its corner."""
     (west, south), width = axes.viewLim.p0, axes.viewLim.width / point
 
@@ -213,11 +190,12 @@ def _draw_legend(axes: Axes, layout: Layout, colouring: Colouring, point: float)
         box(150 * step / len(colouring.ramp), 14, 150 / len(colouring.ramp), 8, colour)
     for position, label in colouring.ticks:
         write(150 * position, 4, label, "center")
-    for number, (label, colour) in enumerate(colouring.swatches.items(), len(colouring.ramp)):
-        if (colouring.classes == number).any():
-            box(x, 14, 8, 8, colour)
-            write(x + 11, 15, label)
-            x += 20 + 4.1 * len(label)
+    swatches = enumerate(colouring.swatches.items(), len(colouring.ramp))
+    keys = [key for number, key in swatches if (colouring.classes == number).any()]
+    for label, colour in keys + [("disaster", DISASTER)] * disaster:
+        box(x, 14, 8, 8, colour)
+        write(x + 11, 15, label)
+        x += 20 + 4.1 * len(label)
     write(width, 2, "Network diagram, not to scale" if layout.km_per_unit is None else CREDIT, "right", size=6.5)
     if layout.km_per_unit is not None:
         most_km = 70 * point * layout.km_per_unit

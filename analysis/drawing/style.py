@@ -1,23 +1,15 @@
-"""The look that all figures share. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""The look that all Matplotlib figures share."""
 
 from io import BytesIO
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#56b4e9",
-    "#cc79a7",
-    "#f0e442",
-)
-PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW)
-INK, GREY, FAINT = "#1f2933", "#6b7785", "#e4e7eb"
+from .palette import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PALETTE, PINK, RED, SKY, short_number
+
+__all__ = ["BLUE", "FAINT", "GREEN", "GREY", "INK", "ORANGE", "PALETTE", "PINK", "RED", "SKY", "short_number"]
+__all__ += ["dress", "literal", "new_figure"]
 
 
 class _NotebookFigure(Figure):
@@ -36,14 +28,6 @@ def new_figure(width: float = 7.0, height: float = 4.2) -> Figure:
 def literal(text: str) -> str:
     """Text that Matplotlib will not read as mathematics."""
     return text.replace("$", r"\$")
-
-
-def short_number(value: float, _: Any = None) -> str:
-    """1,500 as 1,500; 25,000 as 25k; 8,700,000 as 8.7M."""
-    for unit, size, least in (("bn", 1e9, 1e9), ("M", 1e6, 1e6), ("k", 1e3, 1e4)):
-        if abs(value) >= least:
-            return f"{value / size:.4g}{unit}"
-    return f"{value:,.6g}"
 
 
 def dress(axes: Axes, title: str = "", x_label: str = "", y_label: str = "") -> Axes:

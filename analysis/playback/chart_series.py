@@ -7,18 +7,20 @@ from typing import Literal
 import numpy as np
 
 from ...simulator import Run
-from ..drawing.colouring import RANK_SHADES, ramp
-from ..drawing.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
+from ..drawing.palette import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, ramp
 from .colours import menu_size
 from .digest import digest_of
 
-_PALE_BLUE = "#cfe4f2"
+_PALE_BLUE, _PURPLE, _PALE_PURPLE = "#cfe4f2", "#65489f", "#acaad1"
 _COSTS = (
     ("Payments", "payments", BLUE, 1),
     ("Freight", "freight_cost", SKY, 1),
     ("Fixed", "fixed_cost", GREY, 1),
     ("Signing", "signing_cost", PINK, 1),
     ("Emergency", "emergency_cost", RED, 1),
+    ("Advances", "credit_advance", _PURPLE, 1),
+    ("Insurance", "insurance_subsidy", INK, 1),
+    ("Repaid", "credit_repaid", _PALE_PURPLE, -1),
     ("Salvage", "salvage_revenue", GREEN, -1),
     ("Fines", "fines", ORANGE, -1),
 )
@@ -42,6 +44,8 @@ class Chart:
     title: str
     unit: str
     series: list[Series]
+    stage: str = "shipments"
+    """A season's values are known from this stage on."""
     ranked: bool = False
     from_zero: bool = True
 
@@ -66,15 +70,25 @@ def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
     incomes = [
         Series("With a contract", BLUE, "line", column("contracted_profit_per_ha")),
         Series("their middle 80%", _PALE_BLUE, "band", column("high_profit_per_ha"), column("low_profit_per_ha")),
-        Series("Without", ORANGE, "line", column("uncontracted_profit_per_ha")),
+    ]
+    if np.isfinite(column("contract_gain_per_ha")).any():
+        without = column("contracted_profit_per_ha") - column("contract_gain_per_ha")
+        incomes.insert(1, Series("The same farmers without", ORANGE, "line", without))
+    beliefs = [
+        Series("Farmers she selects", BLUE, "line", column("belief_error_selected")),
+        Series("All", GREY, "line", column("belief_error")),
+    ]
+    prices = [
+        Series("Contract", BLUE, "line", column("contract_price")),
+        Series("Spot market", ORANGE, "line", column("spot_price")),
     ]
     shares = 100 * digest.signatures.T / np.maximum(digest.signatures.sum(axis=1), 1)
-    colours = ramp(RANK_SHADES, menu_size([run, *beside]))
+    colours = ramp("ranks", menu_size([run, *beside]))
     contracts = [Series(str(rank + 1), colours[rank], "bar", values) for rank, values in enumerate(shares)]
     played = np.arange(1, len(digest.seasons) + 1)
     coverage = [
         Series("Achieved", BLUE, "line", 100 * column("covered").cumsum() / played),
-        Series("Simulated", ORANGE, "level", 100 * column("coverage_simulated")),
+        Series("Her plan's chance", ORANGE, "level", 100 * column("coverage_simulated")),
         *([] if promise is None else [Series("Promised", INK, "dashed", np.full(len(played), 100 * promise))]),
     ]
     rain = [
@@ -84,8 +98,10 @@ def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
     return {
         "supply": Chart("Supply against demand", "t", supply),
         "cost": Chart("Cost by kind", currency, costs),
-        "incomes": Chart("Farmer incomes", f"profit, {currency}/ha", incomes),
-        "contracts": Chart("Contract shares", "%", contracts, ranked=True),
-        "coverage": Chart("Coverage so far", "%", coverage, from_zero=False),
-        "rain": Chart("Rain", "mm", rain),
+        "incomes": Chart("Farmer incomes", f"profit, {currency}/ha", incomes, "spot"),
+        "beliefs": Chart("Error in her beliefs", "t/ha", beliefs, "offers"),
+        "prices": Chart("Prices", f"{currency}/t", prices, "spot"),
+        "rain": Chart("Rain", "mm", rain, "rain"),
+        "contracts": Chart("Contract shares", "%", contracts, "choices", ranked=True),
+        "coverage": Chart("Seasons covered so far", "%", coverage, from_zero=False),
     }

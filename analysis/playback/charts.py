@@ -14,19 +14,21 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...scenarios import InputError
+from ...scenarios.storing.folders import writing_file
 from ...simulator import Run
-from ...simulator.folders import staged_file
 from ..drawing.colouring import Colouring
 from ..drawing.maps import Supply, draw_map
 from ..drawing.style import GREY, INK, dress, literal, new_figure, short_number
 from ..narration import amount
+from .boards import draw_balance, draw_menu, draw_profits
 from .chart_series import Chart, Series, charts_of
-from .colours import STAGE_COLOURS, colourings
+from .colours import colourings, stage_colours
 from .digest import digest_of
-from .narration import STAGES, narrate
+from .narration import STAGES, has_come, narrate
 
 FORMATS = ("png", "svg", "pdf")
 _FEW_SEASONS = 40
@@ -34,22 +36,25 @@ _UNIT = re.compile(r"(?<=\d) (?=(?:t|mm|m³)\b)")
 
 
 def summary_figure(run: Run) -> Figure:
-    """The map of the worst season beside every chart."""
-    figure, summary, worst = fixed_figure(13.0, 7.3), run.summary(), digest_of(run).worst_season
+    """The map of the worst season beside its menu, choices and balance, over the main charts."""
+    figure, summary, worst = fixed_figure(16.0, 8.4), run.summary(), digest_of(run).worst_season
     cost = amount(summary["mean_total_cost"], run.scenario.currency)
     outcome = f"Demand was covered in {summary['seasons_covered']:,} of {summary['seasons']:,} seasons"
     write_heading(figure, run.scenario.name, f"{outcome}, at a mean cost of {cost}.")
-    axes = figure.add_axes((0.015, 0.02, 0.42, 0.82))
+    axes = figure.add_axes((0.012, 0.02, 0.35, 0.83))
     axes.set_title(f"Season {worst + 1}, the worst", loc="left", fontsize=11, fontweight="bold", color=INK, y=1)
     draw_season(axes, run, worst, "shipments", colourings(run)["delivery"])
-    grid = figure.add_gridspec(3, 2, left=0.48, right=0.99, top=0.81, bottom=0.065, hspace=0.7, wspace=0.17)
-    for position, chart in enumerate(charts_of(run).values()):
-        draw_chart(figure.add_subplot(grid[position]), chart, "season" if position >= 4 else "")
+    grid = figure.add_gridspec(3, 3, left=0.4, right=0.99, top=0.835, bottom=0.06, hspace=0.72, wspace=0.19)
+    for position, draw in enumerate((draw_menu, draw_profits, draw_balance)):
+        draw(figure.add_subplot(grid[position]), run, worst)
+    charts = charts_of(run)
+    for position, name in enumerate(("supply", "cost", "incomes", "beliefs", "rain", "coverage"), 3):
+        draw_chart(figure.add_subplot(grid[position]), charts[name], "season" if position >= 6 else "")
     return figure
 
 
 def chart_figure(run: Run, name: str) -> Figure:
-    """One chart: supply, cost, incomes, contracts, coverage or rain."""
+    """One chart: supply, cost, incomes, beliefs, prices, rain, contracts or coverage."""
     charts, figure = charts_of(run), new_figure()
     draw_chart(figure.subplots(), charts[_one_of("chart", name, charts)], "season")
     return figure
@@ -59,7 +64,7 @@ def map_figure(run: Run, season: int | None = None, stage: str = "shipments", co
     """The map at one stage of a season, by default the worst. ``colour`` replaces the stage's own colouring."""
     index = digest_of(run).worst_season if season is None else season_index(run, season)
     stage, known = _one_of("stage", stage, STAGES), colourings(run)
-    colouring = known[_one_of("colour", colour or STAGE_COLOURS[stage], known)]
+    colouring = known[_one_of("colour", colour or stage_colours([run])[stage], known)]
     figure, sentence = fixed_figure(7.0, 7.6), narrate(run)[index][list(STAGES).index(stage)]
     write_heading(figure, f"Season {index + 1}: {STAGES[stage].lower()}", sentence)
     draw_season(figure.add_axes((0.025, 0.015, 0.95, 0.85)), run, index, stage, colouring)
@@ -71,13 +76,12 @@ def save_figures(run: Run, folder: str | PathLike[str], format: str = "png", sea
     _one_of("format", format, FORMATS)
     figures = {"map": map_figure(run, season), "summary": summary_figure(run)}
     figures |= {name: chart_figure(run, name) for name in charts_of(run)}
-    Path(folder).mkdir(parents=True, exist_ok=True)
     return [save_figure(figure, Path(folder, f"{name}.{format}")) for name, figure in figures.items()]
 
 
 def save_figure(figure: Figure, path: Path) -> Path:
     """Save a figure, whole or not at all."""
-    with staged_file(path) as file, allowing_any_script():
+    with writing_file(path) as file, allowing_any_script():
         figure.savefig(file)
     return path
 
@@ -136,11 +140,12 @@ def draw_season(axes: Axes, run: Run, season: int, stage: str, colouring: Colour
         supply = Supply(flows_t, plants["demand_t"].to_numpy(), plants["emergency_t"].to_numpy() * (progress == 1))
     shown, everyone = len(digest.farmers), len(run.farmers)
     title = colouring.title + (f" (a sample of {shown:,} of {everyone:,} farmers)" if shown < everyone else "")
-    draw_map(axes, layout, replace(colouring, title=title, classes=colouring.classes[season]), supply)
+    struck = digest.struck[season] if has_come("harvest", stage) else []
+    draw_map(axes, layout, replace(colouring, title=title, classes=colouring.classes[season]), supply, struck)
 
 
-def draw_chart(axes: Axes, chart: Chart, x_label: str = "") -> None:
-    """Plot a chart, with its legend between the title and the axes."""
+def draw_chart(axes: Axes, chart: Chart, x_label: str = "", known: int | None = None) -> None:
+    """Plot a chart, with its legend between the title and the axes. Only the first ``known`` seasons show."""
     count = len(chart.series[0].values)
     above, below = np.zeros(count), np.zeros(count)
     handles = [_draw_series(axes, series, below if (series.values < 0).any() else above) for series in chart.series]
@@ -164,6 +169,10 @@ def draw_chart(axes: Axes, chart: Chart, x_label: str = "") -> None:
     axes.set(xlim=(0.4, count + 0.6), ylim=(low, high if axes.dataLim.y1 > 0 or low < 0 else max(high, 1)))
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    if known is not None:
+        past = Rectangle((0, -1), known + 0.5, 3, transform=axes.get_xaxis_transform())
+        for artist in (*axes.lines, *axes.collections):
+            artist.set_clip_path(past)
     if max(high, -low) >= 1e4:
         axes.yaxis.set_major_formatter(FuncFormatter(_in_thousands))
 

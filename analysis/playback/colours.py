@@ -8,21 +8,31 @@ import numpy as np
 from ...scenarios.world.geography import M3_PER_HA_PER_MM
 from ...simulator import Run
 from ...simulator.outputs import STATUSES
-from ..drawing.colouring import ABSENT, GONE, Colouring, by_amount, by_kind, by_rank
-from ..drawing.style import BLUE, ORANGE, PINK, RED
+from ..drawing.colouring import ABSENT, GONE, Colouring, by_amount, by_kind, by_rank, by_steps
+from ..drawing.palette import BLUE, ORANGE, PINK, RED
 from .digest import digest_of
 
-STAGE_COLOURS = {
-    "offers": "offer",
-    "choices": "contract",
-    "rain": "rain",
-    "irrigation": "irrigation",
-    "harvest": "yield",
-    "spot": "spot",
-    "shipments": "delivery",
-}
 _LEFT = "left farming"
 _SIDE_SOLD = "#7a1f00"
+_SHOCK_STEPS = np.array([-50, -30, -10, 10, 30, 50])
+
+
+def stage_colours(runs: Sequence[Run]) -> dict[str, str]:
+    """The name of each stage's colouring. The harvest is shown by its shocks, where there are any."""
+    return {
+        "offers": "offer",
+        "choices": "contract",
+        "rain": "rain",
+        "irrigation": "irrigation",
+        "harvest": "shock" if any(map(has_shocks, runs)) else "yield",
+        "spot": "spot",
+        "shipments": "delivery",
+    }
+
+
+def has_shocks(run: Run) -> bool:
+    """Harvests varied with more than water."""
+    return bool((digest_of(run).history["harvest_factor"] != 1).any())
 
 
 def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
@@ -34,14 +44,15 @@ def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
 
     def graded(name: str, title: str, shades: str) -> Colouring:
         also = [theirs[name] for theirs, money in others if name != "profit" or money == currency]
-        colouring = by_amount(title, amounts[name], shades, also=also)
-        classes = np.where(is_["exited"], len(colouring.colours), colouring.classes)
-        return replace(colouring, classes=classes, swatches=colouring.swatches | {_LEFT: GONE})
+        return _marking(by_amount(title, amounts[name], shades, also=also), is_["exited"], _LEFT, GONE)
 
     unsigned = np.select([is_["not selected"], is_["banned"], is_["exited"]], [1, 2, 3])
     without = {"not offered": ABSENT, "banned": PINK, _LEFT: GONE}
     short = history["delivered_t"] < history["contract_t"] * (1 - 1e-9)
     delivery = np.select([is_["exited"], ~is_["contracted"], history["diverted_t"] > 0, short], [4, 3, 2, 1])
+    spot = graded("spot", "Sold on the spot market, % of harvest", "purples")
+    luck = 100 * (history["harvest_factor"] - 1)
+    shock = by_steps("Harvest shock, % gained or lost", luck, _SHOCK_STEPS, "brown to green")
     return {
         "offer": by_kind("Offers", unsigned, {"offered a menu": BLUE} | without),
         "contract": by_rank(
@@ -50,17 +61,23 @@ def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
             ranks,
             {"declined": RED} | without,
         ),
-        "rain": graded("rain", "Rain, mm", "Blues"),
-        "irrigation": graded("irrigation", "Irrigation, mm", "GnBu"),
-        "yield": graded("yield", "Yield, t/ha", "YlGn"),
-        "spot": graded("spot", "Sold on the spot market, % of harvest", "Purples"),
+        "rain": graded("rain", "Rain, mm", "blues"),
+        "irrigation": graded("irrigation", "Irrigation, mm", "teals"),
+        "yield": graded("yield", "Yield, t/ha", "greens"),
+        "shock": _marking(shock, is_["exited"], _LEFT, GONE),
+        "spot": _marking(spot, history["diverted_t"] > 0, "side-sold", RED),
         "delivery": by_kind(
             "Delivery of the contracted quantity",
             delivery,
             {"in full": BLUE, "in part": ORANGE, "side-sold": _SIDE_SOLD, "no contract": ABSENT, _LEFT: GONE},
         ),
-        "profit": graded("profit", f"Profit, {currency}/ha", "viridis_r"),
+        "profit": graded("profit", f"Profit, {currency}/ha", "viridis"),
     }
+
+
+def _marking(colouring: Colouring, marked: np.ndarray, label: str, colour: str) -> Colouring:
+    classes = np.where(marked, len(colouring.colours), colouring.classes)
+    return replace(colouring, classes=classes, swatches=colouring.swatches | {label: colour})
 
 
 def _amounts(run: Run) -> dict[str, np.ndarray]:

@@ -7,22 +7,54 @@ import numpy as np
 import pandas as pd
 
 from ...simulator import Run
-from ..drawing.colouring import Colouring
-from ..drawing.layout import Layout
-from ..drawing.maps import plant_label
+from ...simulator.outputs import STATUSES
+from ..drawing.coastline import CREDIT
+from ..drawing.colouring import DISASTER, SMALL, Colouring
+from ..drawing.layout import Layout, plant_label
+from .balance import balance_of
 from .chart_series import Chart, charts_of
-from .colours import colourings
-from .digest import digest_of
-from .narration import circumstances, narrate
+from .cohorts import cohorts_of
+from .colours import colourings, stage_colours
+from .comparison import compare
+from .digest import Digest, digest_of
+from .explanation import assumption, explain, price_terms
+from .narration import STAGES, circumstances, narrate
 
-_FIGURES = ("farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered")
+_FIGURES = ("farmers_selected", "farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered")
 _FARMER_FACTS = ("area_ha", "alpha", "min_profit_per_ha", "risk_tolerance", "max_profit_sd_per_ha")
+_MONEY = ("price", "cost", "payment", "profit", "freight", "revenue", "bonus", "fine", "credit", "insurance")
 _LAND_STEPS = 20_000
 _FIRST_CLASS = ord("?")
 """A farmer's class is one character, counted from this one."""
 
 
-def describe_run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
+def page_data(run: Run, against: Run | None = None) -> dict[str, Any]:
+    """What the page shows, ready for JSON: ``run``, beside ``against`` if given."""
+    runs = [run] if against is None else [run, against]
+    colours = stage_colours(runs)
+    return {
+        "stages": [{"name": name, "label": label, "colour": colours[name]} for name, label in STAGES.items()],
+        "statuses": STATUSES,
+        "smallColours": SMALL,
+        "disasterColour": DISASTER,
+        "credit": CREDIT,
+        "comparison": None if against is None else compare(run, against),
+        "runs": [
+            _run(one, [other for other in runs if other is not one]) | {"label": label}
+            for one, label in zip(runs, _labels(runs), strict=True)
+        ],
+    }
+
+
+def _labels(runs: list[Run]) -> list[str]:
+    """The scenarios' names, or the folders' where those do not tell two runs apart."""
+    names = [run.scenario.name for run in runs]
+    if len(set(names)) == len(names):
+        return names
+    return [run.scenario.name if run.folder is None else run.folder.resolve().name for run in runs]
+
+
+def _run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
     """Everything the page shows of one run. Colours are scaled to suit the runs ``beside`` it too."""
     digest, scenario, count = digest_of(run), run.scenario, len(run.seasons)
     plants = run.plant_seasons.drop(columns=["season", "plant"])
@@ -35,6 +67,15 @@ def describe_run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
         "seasons": {name: _column(name, run.seasons[name]) for name in _FIGURES},
         "sentences": narrate(run),
         "circumstances": circumstances(run),
+        "explanations": explain(run),
+        "assumption": assumption(run),
+        "priceTerms": price_terms(run),
+        "learning": scenario.manufacturer.learning,
+        "balance": [vars(cause) | {"tonnes": cause.tonnes.tolist()} for cause in balance_of(run)],
+        "choices": digest.choices.tolist(),
+        "expectedChoices": None if digest.expected_choices is None else _numbers(digest.expected_choices),
+        "struck": digest.struck,
+        "cohorts": [{"label": one.label, "types": [vars(kind) for kind in one.types]} for one in cohorts_of(run)],
         "charts": {name: _chart(chart) for name, chart in charts_of(run, beside).items()},
         "colourings": {name: _colouring(colouring) for name, colouring in colourings(run, beside).items()},
         "map": _map(digest.layout),
@@ -47,13 +88,28 @@ def describe_run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
             "group": digest.farmers["group"].tolist(),
             **{name: _numbers(digest.farmers[name], digits=7) for name in _FARMER_FACTS},
         },
-        "history": {name: _column(name, values) for name, values in digest.history.items()},
+        "history": _history(digest),
         "offers": _offers(digest.offers),
     }
 
 
+def _history(digest: Digest) -> dict[str, Any]:
+    """The farmers' seasons. A column that is blank or zero throughout is null."""
+    history, routes = digest.history, digest.routes
+    shipped_t = np.zeros(history["yield_t"].shape)
+    np.add.at(shipped_t, (routes["season"].to_numpy(), routes["farmer"].to_numpy()), routes["tonnes"].to_numpy())
+    remainders = {
+        "surplus_t": history["delivered_t"] - shipped_t,
+        "beyond_t": history["spot_sold_t"] - history["diverted_t"] - history["rejected_t"],
+    }
+    history = history | {name: tonnes * (tonnes > 1e-9 * history["yield_t"]) for name, tonnes in remainders.items()}
+    if np.isnan(history["spot_revenue"]).all():  # a run of format 1 lacks it
+        history["spot_revenue"] = history["spot_price"] * history["spot_sold_t"]
+    return {name: _column(name, values) if np.nan_to_num(values).any() else None for name, values in history.items()}
+
+
 def _column(name: str, values: np.ndarray | pd.Series) -> list[Any]:
-    return _numbers(values, cents=name.endswith(("price", "cost", "payment", "profit", "freight")))
+    return _numbers(values, cents=any(word in name for word in _MONEY))
 
 
 def _numbers(values: np.ndarray | pd.Series, digits: int = 3, *, cents: bool = False) -> list[Any]:
@@ -81,7 +137,7 @@ def _by_season(table: pd.DataFrame, count: int) -> dict[str, Any]:
 def _offers(offers: pd.DataFrame) -> dict[str, Any]:
     objection, objections = pd.factorize(offers["objection"].fillna(""))
     columns = {
-        name: _column(name, offers[name]) if name == "price" else _numbers(offers[name], digits=8)  # before × area
+        name: _numbers(offers[name], digits=8)  # finer than is shown, since they are plotted and multiplied by areas
         for name in offers.columns
         if name != "objection"
     }

@@ -6,19 +6,18 @@ The long tables are read a part at a time, so a run need not fit in memory.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from ...scenarios import InputError
 from ...scenarios.world.geography import coordinates, positions
 from ...simulator import Run
 from ...simulator.outputs import SCHEMAS, STATUSES
-from ...simulator.storage import file_name
 from ..drawing.layout import Layout, lay_out
 
 MOST_FARMERS, SAMPLED_FARMERS, MOST_FARMER_SEASONS = 10_000, 2_500, 150_000
@@ -27,7 +26,10 @@ _ROWS_AT_ONCE = 200_000
 HISTORY = (
     *("status", "contract", "contract_price", "contract_t", "rain_mm", "irrigation_m3", "power_failed", "yield_t"),
     *("delivered_t", "spot_sold_t", "diverted_t", "spot_price", "payment", "caught", "profit", "believed_alpha"),
+    *("harvest_factor", "disaster", "profit_without_contract", "spot_revenue", "rejected_t", "bonus", "fine"),
+    *("production_cost", "irrigation_cost", "credit_advance", "credit_repaid", "insurance_premium", "insurance_payout"),
 )
+Row = dict[Any, Any]
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,13 @@ class Digest:
     """Seasons, districts, plants and shown farmers are numbered from 0."""
 
     seasons: pd.DataFrame
-    """The run's table, and the columns of ``_tally``. Exact, as are the next two."""
+    """The run's table, and the columns of ``_tally``. Exact, as are the next four."""
     signatures: np.ndarray
     """(seasons, contracts): how many farmers signed each."""
+    expected_choices: np.ndarray | None
+    """(seasons, contracts + 1): how many she expected to decline, and to sign each. None if that was not saved."""
+    struck: list[list[int]]
+    """For each season, the districts that a disaster hit."""
     flows: pd.DataFrame
     """season, district, plant, tonnes, freight, farmers."""
     farmers: pd.DataFrame
@@ -49,6 +55,17 @@ class Digest:
     """season, farmer, plant, tonnes."""
     offers: pd.DataFrame
     layout: Layout
+
+    @property
+    def offered(self) -> np.ndarray:
+        """(seasons, farmers): he was offered a menu."""
+        return np.isin(self.history["status"], [STATUSES.index("declined"), STATUSES.index("contracted")])
+
+    @property
+    def choices(self) -> np.ndarray:
+        """(seasons, contracts + 1): how many declined, and signed each."""
+        declined = self.seasons["farmers_selected"].to_numpy() - self.signatures.sum(axis=1)
+        return np.column_stack([declined, self.signatures])
 
     @property
     def worst_season(self) -> int:
@@ -73,16 +90,19 @@ def _digest(run: Run) -> Digest:
     shown = _choose_farmers(run, district)
     farmers, area_ha = run.farmers.iloc[shown].reset_index(drop=True), run.farmers["area_ha"].to_numpy()
     offers, menu_size = _offers(run, farmers)
-    tallies, signatures, history = [], [], {column: [] for column in HISTORY}
+    tallies, signatures, struck, history = [], [], [], {column: [] for column in HISTORY}
     for season in _season_by_season(run):
         tallies.append(_tally(season, area_ha, district))
         signatures.append(np.bincount(season["contract"], minlength=menu_size + 1)[1:])
+        struck.append(np.unique(district[season["disaster"] == 1]).tolist())
         for column, rows in history.items():
             rows.append(season[column][shown])
     flows, routes = _shipments(run, district, shown)
     return Digest(
         seasons=run.seasons.join(pd.DataFrame(tallies)),
         signatures=np.array(signatures),
+        expected_choices=_expected_choices(run, menu_size),
+        struck=struck,
         flows=flows,
         farmers=farmers,
         district=district[shown],
@@ -96,7 +116,7 @@ def _digest(run: Run) -> Digest:
 def _choose_farmers(run: Run, district: np.ndarray) -> np.ndarray:
     """Everyone if they fit, or else a random sample in proportion to the districts."""
     count, groups = len(district), run.farmers["group"].nunique()
-    offer_rows = sum(len(part) for part in _parts(run, "offers", ["contract"]))
+    offer_rows = sum(len(part) for part in run.batches("offers", ["contract"]))
     sizes = np.arange(1, min(count, MOST_FARMERS) + 1)
     cells = sizes * len(run.seasons) + np.minimum(sizes / groups, 1) * offer_rows / 2  # an offer's row is half as long
     room = max(int((cells <= MOST_FARMER_SEASONS).sum()), _FEWEST_FARMERS)
@@ -107,15 +127,6 @@ def _choose_farmers(run: Run, district: np.ndarray) -> np.ndarray:
     return np.sort(order[((np.arange(size) + 0.5) * count / size).astype(int)])
 
 
-def _parts(run: Run, table: str, columns: Sequence[str]) -> Iterator[pa.Table]:
-    if run.folder is not None and (path := run.folder / file_name(table)).is_file():
-        with pq.ParquetFile(path) as file:
-            yield from (pa.Table.from_batches([rows]) for rows in file.iter_batches(_ROWS_AT_ONCE, columns=columns))
-    else:
-        schema = pa.schema([SCHEMAS[table].field(column) for column in columns])
-        yield pa.Table.from_pandas(getattr(run, table), schema)
-
-
 def _positions(names: pa.ChunkedArray, known: Sequence[str] | pd.Series) -> np.ndarray:
     options = pc.SetLookupOptions(pa.array(known, pa.string()))
     return pc.call_function("index_in", [names], options).fill_null(-1).to_numpy()
@@ -124,7 +135,7 @@ def _positions(names: pa.ChunkedArray, known: Sequence[str] | pd.Series) -> np.n
 def _season_by_season(run: Run) -> Iterator[dict[str, np.ndarray]]:
     """Each season's columns. The table lists all farmers in one order, season after season."""
     count, waiting = len(run.farmers), []
-    for part in _parts(run, "farmer_seasons", HISTORY):
+    for part in run.batches("farmer_seasons", HISTORY):
         waiting.append(part)
         rows = pa.concat_tables(waiting)
         if whole := len(rows) // count * count:
@@ -146,6 +157,9 @@ def _tally(season: dict[str, np.ndarray], area_ha: np.ndarray, district: np.ndar
         "farmers_pumping": int(pumping.sum()),
         "farmers_on_diesel": int((pumping & season["power_failed"]).sum()),
         "farmers_short": int((season["yield_t"] < season["contract_t"] * (1 - 1e-9)).sum()),
+        "spot_price": _mean(season["spot_price"], season["contract_t"] if signed.any() else area_ha),
+        "contract_price": _mean(season["contract_price"], season["contract_t"]),
+        "harvest_factor": _mean(season["harvest_factor"], area_ha),
         "driest": int(np.nanargmin(rain_mm)),
         "driest_mm": np.nanmin(rain_mm),
         "wettest": int(np.nanargmax(rain_mm)),
@@ -155,10 +169,24 @@ def _tally(season: dict[str, np.ndarray], area_ha: np.ndarray, district: np.ndar
     }
 
 
+def _mean(values: np.ndarray, weights: np.ndarray) -> float:
+    counted = weights > 0
+    return float(np.average(values[counted], weights=weights[counted])) if counted.any() else np.nan
+
+
+def _expected_choices(run: Run, menu_size: int) -> np.ndarray | None:
+    forecasts = run.forecasts
+    if forecasts.empty:
+        return None
+    expected = np.zeros((len(run.seasons), max(menu_size, forecasts["contract"].to_numpy().max()) + 1))
+    expected[forecasts["season"] - 1, forecasts["contract"]] = forecasts["expected_farmers"]
+    return expected[:, : menu_size + 1]
+
+
 def _offers(run: Run, farmers: pd.DataFrame) -> tuple[pd.DataFrame, int]:
     """The offers to the groups of these farmers, and the length of the longest menu of all."""
     kept, menu_size = [], 1
-    for part in _parts(run, "offers", SCHEMAS["offers"].names):
+    for part in run.batches("offers", SCHEMAS["offers"].names):
         menu_size = max(menu_size, int(part["contract"].to_numpy().max()))
         kept.append(part.filter(np.isin(part["group"].to_numpy(), farmers["group"])))
     return pa.concat_tables(kept).to_pandas(), menu_size
@@ -169,7 +197,7 @@ def _shipments(run: Run, district: np.ndarray, shown: np.ndarray) -> tuple[pd.Da
     place = np.full(len(district), -1)
     place[shown] = np.arange(len(shown))
     keys, flows, routes = ["season", "district", "plant"], [], []
-    for part in chain([SCHEMAS["shipments"].empty_table()], _parts(run, "shipments", SCHEMAS["shipments"].names)):
+    for part in chain([SCHEMAS["shipments"].empty_table()], run.batches("shipments", SCHEMAS["shipments"].names)):
         part = part.filter(~part["emergency"].to_numpy().astype(bool))
         source, tonnes = _positions(part["source"], run.farmers["farmer"]), part["tonnes"].to_numpy()
         rows = pd.DataFrame(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
+from textwrap import fill
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,17 +13,26 @@ from scipy.spatial import KDTree
 
 from ...agents.planning import Progress, quiet
 from ...scenarios import InputError
+from ...scenarios.storing.folders import writing_file
 from ...simulator import Run
-from ...simulator.folders import staged_file
-from ..drawing.style import GREY
+from ..drawing.style import INK, literal
+from .boards import draw_balance, draw_forecast, draw_menu, draw_profits
 from .chart_series import charts_of
 from .charts import allowing_any_script, draw_chart, draw_season, fixed_figure, season_index, write_heading
-from .colours import STAGE_COLOURS, colourings
-from .narration import STAGES, circumstances, narrate
+from .colours import colourings, stage_colours
+from .explanation import explain
+from .narration import STAGES, circumstances, has_come, narrate
 
 DEFAULT_SEASONS, MOST_SEASONS = 12, 50
 _BEATS = [*((stage, 1.0, 1800) for stage in list(STAGES)[:-1]), ("shipments", 0.5, 500), ("shipments", 1.0, 3000)]
 """Each frame of a season: its stage, the share of the shipments that has arrived, and its milliseconds."""
+_CHARTS = dict.fromkeys(STAGES, "supply") | {
+    "offers": "beliefs",
+    "rain": "rain",
+    "irrigation": "rain",
+    "spot": "incomes",
+}
+"""The chart under the board at each stage."""
 
 
 def write_gif(
@@ -34,29 +44,38 @@ def write_gif(
         raise InputError(f"A GIF holds 1 to {MOST_SEASONS} seasons, not {len(seasons):,}.")
     frames = _frames(run, [season_index(run, season) for season in seasons], progress)
     durations = [milliseconds for *_, milliseconds in _BEATS] * len(seasons)
-    with staged_file(Path(path)) as file, allowing_any_script():
+    with writing_file(Path(path)) as file, allowing_any_script():
         next(frames).save(file, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
 
 
 def _frames(run: Run, seasons: list[int], progress: Progress) -> Iterator[Image.Image]:
     sentences, notes, colours, charts = narrate(run), circumstances(run), colourings(run), charts_of(run)
+    by_stage, explanations = stage_colours([run]), explain(run)
     for season in seasons:
         progress(f"Animating season {season + 1}")
-        backdrop = fixed_figure(12.8, 7.2)
-        grid = backdrop.add_gridspec(3, 1, left=0.68, right=0.985, top=0.8, bottom=0.07, hspace=0.8)
-        for position, name in enumerate(("supply", "cost", "incomes")):
-            axes = backdrop.add_subplot(grid[position])
-            draw_chart(axes, charts[name], "season" if position == 2 else "")
-            axes.axvspan(season + 0.5, season + 1.5, color=GREY, alpha=0.25, linewidth=0, zorder=0)
-        behind = _picture(backdrop)
         for stage, arrived, _ in _BEATS:
             figure = fixed_figure(12.8, 7.2)
-            figure.set(dpi=100, facecolor="none")
-            title = " · ".join([f"Season {season + 1} of {len(sentences)}", STAGES[stage], *notes[season]])
+            figure.set_dpi(100)
+            known = [note for note, since in notes[season].items() if has_come(since, stage)]
+            title = " · ".join([f"Season {season + 1} of {len(sentences)}", STAGES[stage], *known])
             write_heading(figure, title, sentences[season][list(STAGES).index(stage)])
-            axes = figure.add_axes((0.014, 0.02, 0.61, 0.85))
-            draw_season(axes, run, season, stage, colours[STAGE_COLOURS[stage]], arrived)
-            yield _in_256_colours(Image.alpha_composite(behind, _picture(figure)))
+            draw_season(
+                figure.add_axes((0.014, 0.02, 0.59, 0.83)), run, season, stage, colours[by_stage[stage]], arrived
+            )
+            upper, lower = (figure.add_axes((0.665, bottom, 0.32, 0.27)) for bottom in (0.52, 0.08))
+            if stage == "choices":
+                draw_profits(upper, run, season)
+                draw_forecast(lower, run, season)
+            else:
+                chart = charts[_CHARTS[stage]]
+                draw_chart(lower, chart, "season", season + has_come(chart.stage, stage))
+                if stage == "offers":
+                    draw_menu(upper, run, season)
+                else:
+                    draw_balance(upper, run, season, stage)
+                    note = explanations[season][{"spot": "gain", "shipments": "cost"}.get(stage, "plan")]
+                    figure.text(0.665, 0.505, literal(fill(note, 70, max_lines=3)), size=8.5, color=INK, va="top")
+            yield _in_256_colours(_picture(figure))
 
 
 def _in_256_colours(frame: Image.Image) -> Image.Image:
@@ -73,7 +92,6 @@ def _in_256_colours(frame: Image.Image) -> Image.Image:
 
 
 def _picture(figure: Figure) -> Image.Image:
-    figure.set_dpi(100)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return Image.fromarray(np.array(canvas.buffer_rgba()))

@@ -1,13 +1,14 @@
 """The stages of a season, and one sentence on what happened in each."""
 
-import re
-from typing import Any
-
 import numpy as np
 
+from ...scenarios.world.outlook import events_in
 from ...simulator import Run
 from ..narration import amount, figure
-from .digest import digest_of
+from .balance import balance_of
+from .colours import has_shocks
+from .digest import Row, digest_of
+from .explanation import worst_cause
 
 STAGES = {
     "offers": "Offers",
@@ -19,35 +20,47 @@ STAGES = {
     "shipments": "Shipments",
 }
 _POOL_CHANGES = {"adding": "farmers_joined", "dropping": "farmers_dropped"}
-Row = dict[Any, Any]
+_EVENT_STAGES = {"drought": "rain", "price-spike": "spot", "plant-closed": "shipments"}
 
 
 def narrate(run: Run) -> list[list[str]]:
     """A sentence for each season and stage."""
     digest, currency = digest_of(run), run.scenario.currency
     usual_mm = float(digest.seasons["rain_mm"].mean())
+    causes, shocks = balance_of(run), has_shocks(run)
     return [
         [
             _offers(row),
             _choices(row, signatures),
             _rain(row, usual_mm, digest.layout.district_names),
             _irrigation(row),
-            _harvest(row),
+            _harvest(row, shocks),
             _spot(row, currency),
-            _shipments(row, currency),
+            _shipments(row, currency, worst_cause(causes, row["season"] - 1)),
         ]
         for row, signatures in zip(digest.seasons.to_dict("records"), digest.signatures, strict=True)
     ]
 
 
-def circumstances(run: Run) -> list[list[str]]:
-    """For each season, short notes on what sets it apart: its year, its events, a plan that was not feasible."""
-    return [
-        ([] if np.isnan(row["year"]) else [f"Rain of {row['year']:.0f}"])
-        + [event[0].upper() + re.sub(r"^(\w*)-", r"\1 ", event[1:]) for event in row["events"].split("; ") if event]
-        + ([] if row["plan_feasible"] else ["No feasible plan"])
-        for row in run.seasons.fillna({"events": ""}).to_dict("records")
-    ]
+def circumstances(run: Run) -> list[dict[str, str]]:
+    """For each season, short notes on what sets it apart, each with the stage at which it becomes known."""
+    seasons = []
+    for row in digest_of(run).seasons.to_dict("records"):
+        notes = {} if row["plan_feasible"] else {"No feasible plan": "offers"}
+        if not np.isnan(row["year"]):
+            notes[f"Rain of {row['year']:.0f}"] = "rain"
+        for event in events_in(run.scenario, row["season"]):
+            note = f"{event.kind.replace('-', ' ').capitalize()} ({event.place or 'everywhere'})"
+            notes[note] = "offers" if event.foreseen else _EVENT_STAGES[event.kind]
+        if row["disasters"]:
+            notes[f"Disaster ({row['disasters']})"] = "harvest"
+        seasons.append(notes)
+    return seasons
+
+
+def has_come(stage: str, now: str) -> bool:
+    """``stage`` is ``now``, or earlier in the season."""
+    return list(STAGES).index(stage) <= list(STAGES).index(now)
 
 
 def _farmers(count: int, verb: str = "") -> str:
@@ -96,10 +109,12 @@ def _irrigation(row: Row) -> str:
     return f"{text}, {diesel:,} of them with diesel because the power failed." if diesel else f"{text}."
 
 
-def _harvest(row: Row) -> str:
+def _harvest(row: Row, shocks: bool) -> str:
     if not row["yield_t"]:
         return "Nothing is harvested."
     text = f"The harvest is {figure(row['yield_t'])} t, or {figure(row['yield_t'] / row['farmed_ha'])} t a hectare"
+    if shocks and abs(change := row["harvest_factor"] - 1) >= 0.005:
+        text = f"Shocks {'raise' if change > 0 else 'cut'} yields by {abs(change):.0%}. {text}"
     if row["farmers_short"]:
         return f"{text}, and {_farmers(row['farmers_short'], 'grow')} less than the contracted quantity."
     return f"{text}, enough for every contract." if row["farmers_contracted"] else f"{text}."
@@ -113,17 +128,20 @@ def _spot(row: Row, currency: str) -> str:
         text = f"Farmers sell {figure(sold_t)} t on the spot market at a mean of {price} a tonne"
     if row["diverted_t"]:
         caught = _farmers(row["farmers_caught"], "are") if row["farmers_caught"] else "nobody is"
-        text += f", including {figure(row['diverted_t'])} t due under contract, for which {caught} caught"
+        text += f", including {figure(row['diverted_t'])} t side-sold in breach of contract, for which {caught} caught"
+    if row["rejected_t"] > 0:
+        text += f"; {figure(row['rejected_t'])} t of it are loads that the manufacturer rejected"
     if row["farmers_exited"]:
         text += f"; {_farmers(row['farmers_exited'], 'run')} out of savings"
     return f"{text}."
 
 
-def _shipments(row: Row, currency: str) -> str:
+def _shipments(row: Row, currency: str, cause: str) -> str:
     delivered, demand, surplus = (f"{figure(row[column])} t" for column in ("delivered_t", "demand_t", "surplus_t"))
     purchase = f"{figure(row['emergency_t'])} t at emergency prices, for {amount(row['emergency_cost'], currency)}"
     if not row["covered"]:
-        return f"Deliveries of {delivered} fall short of the {demand} demanded, so the manufacturer buys {purchase}."
+        text = f"Deliveries of {delivered} fall short of the {demand} demanded, so the manufacturer buys {purchase}."
+        return f"{text} The main cause: {cause}." if cause else text
     text = f"Deliveries of {delivered} cover the {demand} demanded"
     if row["emergency_t"] > 1e-6:
         return f"{text}, but freight costs more than buying {purchase}."

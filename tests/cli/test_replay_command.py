@@ -31,7 +31,7 @@ def test_compared_runs_of_one_scenario_go_by_their_folders_names(cli, folder):
     }
     data = data_in(Path("new/both.html"))
     assert [run["label"] for run in data["runs"]] == ["a", "b"]
-    assert data["differences"] == ["emergency.price 500 → 600"]
+    assert data["comparison"]["differences"] == ["emergency.price 500 → 600"]
 
 
 def newer(folder):

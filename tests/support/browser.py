@@ -45,6 +45,7 @@ def visit(browser):
         options = {"viewport": DESKTOP, "reduced_motion": "reduce", "offline": True} | options
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
+        page.set_default_timeout(15_000)
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("request", lambda request: request.url.startswith(path.as_uri()) or faults.append(request.url))

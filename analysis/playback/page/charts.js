@@ -1,40 +1,16 @@
-// The season's figures, and the charts that chart_series.py describes. Two runs share their scales.
-import { byId, clamp, colourRamp, facts, html, legendKey, remPixels, svg, table } from "./dom.js";
-import { compact, figure, money, roundStep, tonnes } from "./format.js";
+// The charts that chart_series.py describes. Two runs share their scales.
+import { byId, clamp, colourRamp, html, legendKey, remPixels, svg } from "./dom.js";
+import { compact, figure, roundStep } from "./format.js";
 import { jumpTo } from "./player.js";
-import { comparing, letterOf, runs, seasonCount } from "./runs.js";
-import { currentSeason, stepAt, watch } from "./state.js";
+import { ticksIn } from "./plot.js";
+import { runs, seasonCount, tagOf } from "./runs.js";
+import { currentSeason, momentOf, onResize, stepAt, watch } from "./state.js";
 
 const FEW_SEASONS = 30;
-const FIGURES = ["Contracts", "Demand", "Delivered", "Emergency", "Total cost"];
-const tagOf = (run) => comparing && html("span", { className: "tag" }, letterOf(run));
 
-export function setUpCharts() {
+export function mountCharts() {
+  byId("charts").replaceChildren();
   for (const name of Object.keys(runs[0].charts)) runs.forEach((run) => addChart(run, name));
-  watch(["step"], showFigures);
-  showFigures();
-}
-
-function figuresOf({ seasons, currency, seasonCount: count }, season) {
-  if (season >= count) return FIGURES.map(() => "–");
-  const weights = ["demand_t", "delivered_t", "emergency_t"].map((column) => tonnes(seasons[column][season]));
-  return [figure(seasons.farmers_contracted[season]), ...weights, money(seasons.total_cost[season], currency)];
-}
-
-function showFigures() {
-  const season = currentSeason();
-  const classOf = (run, column) => (FIGURES[column] === "Emergency" && run.seasons.emergency_t[season] ? "alarm" : "");
-  const rowOfRun = (run) => ({
-    cells: [
-      tagOf(run),
-      ...figuresOf(run, season).map((text, column) => html("td", { className: classOf(run, column) }, text)),
-    ],
-  });
-  byId("figures").replaceChildren(
-    comparing
-      ? table("", ["Run", ...FIGURES], runs.map(rowOfRun))
-      : facts(figuresOf(runs[0], season).map((text, column) => [FIGURES[column], text, classOf(runs[0], column)])),
-  );
 }
 
 /** Each series with the `lows` and `highs` that it spans. Bars stack away from zero. */
@@ -60,9 +36,7 @@ function axisOf(charts) {
   const most = isShare ? 100 : values.reduce((one, other) => Math.max(one, other), 0) || Number(least === 0);
   const step = roundStep((most - least) / 4);
   const low = charts[0].from_zero ? least : Math.floor(least / step) * step;
-  const first = Math.ceil(low / step);
-  const ticks = Array.from({ length: Math.floor(most / step) - first + 1 }, (_, count) => (first + count) * step || 0);
-  return { low, high: most, ticks };
+  return { low, high: most, ticks: ticksIn([low, most], 10, step) };
 }
 
 function shapeOf({ kind, colour, lows, highs }, x, y) {
@@ -94,7 +68,7 @@ function shapeOf({ kind, colour, lows, highs }, x, y) {
 }
 
 /** Draw into `plot`, and return functions from a season to a position and back. */
-function drawPlot(plot, chart, axis, cursor, future) {
+function drawPlot(plot, chart, axis, cursor, past) {
   const [rem, width, height] = [remPixels(), plot.clientWidth, plot.clientHeight];
   const [left, top, bottom] = [2.2 * rem, 0.45 * rem, height - 1.05 * rem];
   const x = (season) => left + ((season + 0.5) * (width - left)) / seasonCount;
@@ -119,22 +93,14 @@ function drawPlot(plot, chart, axis, cursor, future) {
     .sort((one, other) => (other.kind === "band") - (one.kind === "band"))
     .map((one) => shapeOf(one, x, y));
   cursor.setAttribute("height", height);
-  future.setAttribute("height", bottom + 3);
+  past.replaceChildren(...shapes);
   plot.replaceChildren(
-    svg(
-      "svg",
-      { role: "img", "aria-label": `${chart.title}, by season` },
-      cursor,
-      ...grid,
-      ...shapes,
-      future,
-      ...numbers,
-    ),
+    svg("svg", { role: "img", "aria-label": `${chart.title}, by season` }, cursor, ...grid, past, ...numbers),
   );
   return { x, seasonAt: (position) => Math.floor(((position - left) * seasonCount) / (width - left)) };
 }
 
-/** The legend, with each series' value in this season. */
+/** The legend, with each series' value in this season, if it has one. */
 function readoutOf({ series, ranked, unit }, season) {
   const shown = (value) =>
     html(
@@ -166,28 +132,29 @@ function addChart(run, name) {
     html("div", { className: "plot" }),
     html("div", { className: crowded ? "readout long" : "readout" }),
   ];
-  const [cursor, future] = [svg("rect", { class: "cursor", rx: 2 }), svg("rect", { class: "future" })];
+  // An inner <svg> clips what it holds, so its width hides the seasons to come.
+  const [cursor, past] = [svg("rect", { class: "cursor", rx: 2 }), svg("svg", { class: "past" })];
   const caption = html("figcaption", {}, tagOf(run), chart.title, html("small", {}, chart.unit));
   byId("charts").append(html("figure", { className: `chart ${name}` }, caption, plot, readout));
   let scale = null;
 
   function follow() {
     const season = currentSeason();
-    readout.replaceChildren(...readoutOf(chart, season));
+    const known = momentOf(run).hasCome(chart.stage);
+    readout.replaceChildren(...readoutOf(chart, known ? season : -1));
     if (!scale) return;
-    const [from, to, end] = [season - 0.5, season + 0.5, seasonCount - 0.5].map(scale.x);
+    const [from, to] = [season - 0.5, season + 0.5].map(scale.x);
     cursor.setAttribute("x", Math.min(from, to - 3));
     cursor.setAttribute("width", Math.max(to - from, 3));
-    future.setAttribute("x", to);
-    future.setAttribute("width", end - to);
+    past.setAttribute("width", known ? to : from);
   }
   plot.onclick = ({ clientX }) =>
     jumpTo(stepAt(clamp(scale.seasonAt(clientX - plot.getBoundingClientRect().left), 0, seasonCount - 1)));
   watch(["step"], follow);
   follow();
-  new ResizeObserver(() => {
+  onResize(plot, () => {
     if (!plot.clientWidth) return;
-    scale = drawPlot(plot, chart, axis, cursor, future);
+    scale = drawPlot(plot, chart, axis, cursor, past);
     follow();
-  }).observe(plot);
+  });
 }

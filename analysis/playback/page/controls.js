@@ -3,8 +3,19 @@ import { fitMap, panBy, zoomBy } from "./camera.js";
 import { byId, clamp, html, remPixels } from "./dom.js";
 import { roundStep } from "./format.js";
 import { jumpTo, stepBy, togglePlay } from "./player.js";
-import { runs, seasonCount, stages, worstSeason } from "./runs.js";
-import { COLOURS, LAST_STEP, SPEEDS, currentSeason, currentStage, state, stepAt, update, watch } from "./state.js";
+import { lastStep, runs, seasonCount, stages, worstSeason } from "./runs.js";
+import {
+  SPEEDS,
+  colourNames,
+  currentSeason,
+  currentStage,
+  listen,
+  onResize,
+  state,
+  stepAt,
+  update,
+  watch,
+} from "./state.js";
 
 const showWorst = () => jumpTo(stepAt(worstSeason(), stages.length - 1));
 const showHelp = () => byId("help").showModal();
@@ -20,9 +31,9 @@ const KEYS = {
   PageDown: () => stepBy(1), // what a presenter's clicker sends
   PageUp: () => stepBy(-1),
   Home: () => jumpTo(0),
-  End: () => jumpTo(LAST_STEP),
+  End: () => jumpTo(lastStep),
   w: showWorst,
-  c: () => update({ colour: COLOURS[(COLOURS.indexOf(state.colour) + 1) % COLOURS.length] }),
+  c: () => update({ colour: colourNames()[colourNames().indexOf(state.colour) + 1] ?? "stage" }),
   "[": () => changeSpeed(-1),
   "]": () => changeSpeed(1),
   "+": () => zoomBy(1.5),
@@ -35,10 +46,10 @@ const KEYS = {
 };
 const PANS = { ArrowRight: [1, 0], ArrowLeft: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
-export function setUpControls() {
+export function mountControls() {
   const stageButton = ({ label }, stage) =>
     html("button", { type: "button", onclick: () => jumpTo(stepAt(currentSeason(), stage)) }, label);
-  byId("stages").append(...stages.map(stageButton));
+  byId("stages").replaceChildren(...stages.map(stageButton));
   byId("play").onclick = togglePlay;
   byId("back").onclick = () => stepBy(-1);
   byId("forward").onclick = () => stepBy(1);
@@ -46,20 +57,24 @@ export function setUpControls() {
   byId("help-open").onclick = showHelp;
   byId("speed").onchange = ({ target }) => update({ speed: Number(target.value) });
   byId("colour").onchange = ({ target }) => update({ colour: target.value });
-  byId("scrubber").max = LAST_STEP;
+  byId("scrubber").max = lastStep;
   byId("scrubber").oninput = ({ target }) => jumpTo(target.valueAsNumber);
   // After a click, Space should play, and not press the same button again.
-  addEventListener("click", ({ target, detail }) => detail && target.closest("button")?.blur());
-  addEventListener("keydown", pressKey);
-  new ResizeObserver(drawTrack).observe(byId("track"));
+  listen("click", ({ target, detail }) => detail && target.closest("button") && releaseFocus(target));
+  listen("keydown", pressKey);
+  onResize(byId("track"), drawTrack);
   watch(["step", "playing", "speed", "colour"], showControls);
   showControls();
+}
+
+function releaseFocus(target) {
+  if (target.getRootNode().activeElement?.matches("button")) byId("replay").focus({ preventScroll: true });
 }
 
 function pressKey(event) {
   const { key, target } = event;
   if (event.ctrlKey || event.metaKey || event.altKey || byId("help").open) return;
-  if (target.closest?.(".finder") || (key === " " && target.matches?.("button, select"))) return;
+  if (target.closest?.(".finder") || (key === " " && target.matches?.("button, select, summary"))) return;
   if (target.matches?.("select") && !["ArrowLeft", "ArrowRight", "Escape"].includes(key)) return;
   const action =
     event.shiftKey && key in PANS
@@ -77,12 +92,12 @@ function showControls() {
   byId("play").classList.toggle("playing", state.playing);
   byId("play").setAttribute("aria-label", state.playing ? "Pause" : "Play");
   byId("back").disabled = state.step === 0;
-  byId("forward").disabled = state.step === LAST_STEP;
+  byId("forward").disabled = state.step === lastStep;
   byId("speed").value = state.speed;
   byId("colour").value = state.colour;
   byId("scrubber").value = state.step;
   byId("scrubber").setAttribute("aria-valuetext", `Season ${currentSeason() + 1}, ${currentStage().label}`);
-  byId("track").style.setProperty("--played", `${(100 * state.step) / LAST_STEP}%`);
+  byId("track").style.setProperty("--played", `${(100 * state.step) / lastStep}%`);
 }
 
 /** The seasons' numbers, as many as fit, and a mark on each season that fell short. */
@@ -91,7 +106,7 @@ function drawTrack() {
     1,
     roundStep(((0.8 + 0.45 * String(seasonCount).length) * remPixels() * seasonCount) / byId("track").clientWidth),
   );
-  const edge = (season) => 100 * clamp((stepAt(season, 0) - 0.5) / LAST_STEP, 0, 1);
+  const edge = (season) => 100 * clamp((stepAt(season, 0) - 0.5) / lastStep, 0, 1);
   const over = (first, count) => ({ left: `${edge(first)}%`, width: `${edge(first + count) - edge(first)}%` });
   const marks = [];
   for (let season = every - 1; season < seasonCount; season += every) {

@@ -1,12 +1,18 @@
 // Building elements. Strings always become text, never markup.
 
-export const byId = (id) => document.getElementById(id);
+let root = document;
+
+/** Where the replay's elements are: in the document, or in the shadow root of another page's element. */
+export const setRoot = (node) => (root = node);
+export const byId = (id) => root.getElementById(id);
+export const isEmbedded = () => root !== document;
+export const styleOf = (property) => getComputedStyle(byId("replay")).getPropertyValue(property).trim();
 
 export function html(tag, properties = {}, ...children) {
   const { style = {}, ...rest } = properties;
   const node = Object.assign(document.createElement(tag), rest);
   for (const [name, value] of Object.entries(style)) node.style.setProperty(name, value);
-  node.append(...children.flat().filter((child) => child || child === 0));
+  node.append(...children.flat(Infinity).filter((child) => child || child === 0));
   return node;
 }
 
@@ -28,7 +34,7 @@ export function facts(items) {
 export function table(className, headings, rows) {
   const wrapped = (tag) => (cell) => (cell instanceof HTMLTableCellElement ? cell : html(tag, {}, cell));
   const body = rows.map((row) => html("tr", { className: row.className ?? "" }, row.cells.map(wrapped("td"))));
-  const head = html("thead", {}, html("tr", {}, headings.map(wrapped("th"))));
+  const head = headings.length > 0 && html("thead", {}, html("tr", {}, headings.map(wrapped("th"))));
   return html("div", { className: "scroll" }, html("table", { className }, head, html("tbody", {}, body)));
 }
 

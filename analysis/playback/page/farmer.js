@@ -1,40 +1,51 @@
 // A farmer's details: why he chose as he did, his menu, his season and his history.
+import { seasonOf } from "./accounts.js";
 import { facts, html, link, meter, table, words } from "./dom.js";
 import { figure, money, percent, tonnes } from "./format.js";
 import { jumpTo } from "./player.js";
-import { districtOf, menuOf, page, rowAt, rowOf, rowsIn } from "./runs.js";
-import { stepAt, update } from "./state.js";
+import { districtOf, menuOf, page, rowAt, rowOf, valueAt, wasOffered } from "./runs.js";
+import { stepAt } from "./state.js";
 
 const MOST_HISTORY = 30;
 
-export function farmerDetails(run, index, season) {
+export function farmerDetails(run, index, moment) {
+  const { season, hasCome } = moment;
   const [farmer, now, menu] = [
     rowOf(run.farmers, index),
     rowAt(run.history, season, index),
-    menuOf(run, index, season),
+    menuOf(run, run.farmers.group[index], season),
   ];
   const cash = (perHa) => money(perHa * farmer.area_ha, run.currency);
-  const offered = ["contracted", "declined"].includes(page.statuses[now.status]);
+  const offered = wasOffered(now);
+  const deciding = offered && !hasCome("choices");
   return [
     html(
       "p",
       { className: "about" },
       `${districtOf(run, index)} · ${figure(farmer.area_ha)} ha · season ${season + 1}`,
     ),
-    html("p", { className: "reason" }, reasonOf(now, menu, cash)),
+    html(
+      "p",
+      { className: "reason" },
+      deciding ? "He has an offer, and is weighing his menu." : reasonOf(now, menu, cash),
+    ),
     facts([
       ["His true type", `${figure(farmer.alpha)} t/ha`],
       ["Manufacturer's belief", `${figure(now.believed_alpha)} t/ha`],
-      ["Profit this season", money(now.profit, run.currency), now.profit < 0 ? "alarm" : ""],
+      [
+        "Profit this season",
+        ...(hasCome("spot") ? [money(now.profit, run.currency), now.profit < 0 ? "alarm" : ""] : ["–", "awaited"]),
+      ],
     ]),
     html("p", { className: "about" }, "His type is his yield with ideal water. Only he knows it."),
-    html("h3", {}, offered ? "His menu" : "The menu that he was not offered"),
-    menuTable(run, farmer, now, menu, cash),
-    html("p", { className: "about" }, boundsOf(farmer, cash)),
     html("h3", {}, "His season"),
-    html("p", { className: "outcome" }, outcomeOf(run, index, season, now)),
+    ...seasonOf(run, index, now, moment),
+    html("h3", {}, offered ? "His menu" : "The menu that he was not offered"),
+    menuTable(run, farmer, deciding ? {} : now, menu, cash),
+    html("p", { className: "about assumption" }, run.assumption, averageWithout(run, index, moment)),
+    html("p", { className: "about" }, boundsOf(farmer, cash)),
     html("h3", {}, "His history"),
-    historyTable(run, index, season),
+    historyTable(run, index, moment),
   ];
 }
 
@@ -100,39 +111,23 @@ function boundsOf(farmer, cash) {
   return `Risk is the chance of a profit below ${cash(farmer.min_profit_per_ha)}${tolerance}.${spread}`;
 }
 
-function outcomeOf(run, index, season, now) {
-  if (page.statuses[now.status] === "exited") return "He grew nothing.";
-  const pumped = now.irrigation_m3
-    ? `pumped ${figure(now.irrigation_m3)} m³${now.power_failed ? " with diesel" : ""}`
-    : "pumped nothing";
-  const shipped = rowsIn(run.routes, season)
-    .filter(({ farmer }) => farmer === index)
-    .flatMap((route) => {
-      const name = run.map.plantNames[route.plant];
-      return [
-        ` ${tonnes(route.tonnes)} went to `,
-        link(name, () => update({ picked: { run, kind: "plant", name } })),
-        ".",
-      ];
-    });
-  return [
-    `He had ${figure(now.rain_mm)} mm of rain, ${pumped} and harvested ${tonnes(now.yield_t)}.`,
-    now.contract > 0 &&
-      ` He delivered ${figure(now.delivered_t)} of ${tonnes(now.contract_t)}, for ${money(now.payment, run.currency)}.`,
-    ...shipped,
-    now.spot_sold_t > 0 &&
-      ` He sold ${tonnes(now.spot_sold_t)} on the spot market at ${money(now.spot_price, run.currency)} a tonne.`,
-    now.diverted_t > 0 &&
-      ` Of that, ${tonnes(now.diverted_t)} was due under contract, and he was ${now.caught ? "" : "not "}caught.`,
-  ];
+/** What the market really paid, to set beside his expected profit with no contract. */
+function averageWithout(run, index, { season, hasCome }) {
+  const farmed = [...Array(season + hasCome("spot")).keys()].filter(
+    (when) => page.statuses[valueAt(run.history.status, when, index)] !== "exited",
+  );
+  const profits = run.history.profit_without_contract;
+  if (!profits || !farmed.length) return "";
+  const mean = farmed.reduce((sum, when) => sum + profits[when][index], 0) / farmed.length;
+  return ` At the prices seen so far, he would have averaged ${money(mean, run.currency)} a season with no contract.`;
 }
 
-/** The seasons around the current one. */
-function historyTable(run, index, season) {
-  const first = Math.max(Math.min(season - MOST_HISTORY / 2, run.seasonCount - MOST_HISTORY), 0);
-  const past = Array.from({ length: Math.min(MOST_HISTORY, run.seasonCount) }, (_, count) =>
-    rowAt(run.history, first + count, index),
-  );
+/** The latest seasons. The current one joins them once he has sold his harvest. */
+function historyTable(run, index, { season, hasCome }) {
+  const played = season + hasCome("spot");
+  if (!played) return html("p", { className: "about" }, "This is his first season.");
+  const first = Math.max(played - MOST_HISTORY, 0);
+  const past = Array.from({ length: played - first }, (_, count) => rowAt(run.history, first + count, index));
   const most = Math.max(...past.map(({ profit }) => profit), 0);
   const rows = past.map((row, count) => ({
     className: first + count === season ? "current" : "",

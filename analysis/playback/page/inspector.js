@@ -1,23 +1,18 @@
 // The panel that replaces the charts while a farmer or a plant is picked.
 import { byId, html, link } from "./dom.js";
 import { farmerDetails } from "./farmer.js";
-import { momentOf } from "./map.js";
 import { plantDetails } from "./plant.js";
-import { comparing, letterOf, namesOf, runs } from "./runs.js";
-import { currentSeason, state, update, watch } from "./state.js";
+import { letterOf, namesOf, runs, tagOf } from "./runs.js";
+import { momentOf, state, update, watch } from "./state.js";
 
-export function setUpInspector() {
-  let shownSeason = currentSeason();
+export function mountInspector() {
   byId("close").onclick = () => update({ picked: null });
   watch(["picked"], () => {
     showDetails();
     byId("inspector").parentElement.scrollTop = 0;
     if (state.picked) byId("details").querySelector(".facts").scrollIntoView({ block: "nearest" });
   });
-  watch(["step"], () => {
-    if (shownSeason !== currentSeason()) showDetails();
-    shownSeason = currentSeason();
-  });
+  watch(["step"], showDetails);
   showDetails();
 }
 
@@ -29,7 +24,7 @@ function showDetails() {
   const details = (kind === "farmer" ? farmerDetails : plantDetails)(
     run,
     namesOf(run, kind).indexOf(name),
-    momentOf(run).season,
+    momentOf(run),
   );
   const other = runs.find((one) => one !== run && namesOf(one, kind).includes(name));
   if (other)
@@ -37,8 +32,5 @@ function showDetails() {
       " · ",
       link(`see in run ${letterOf(other)}`, () => update({ picked: { run: other, kind, name } })),
     );
-  byId("details").replaceChildren(
-    html("h2", {}, comparing && html("span", { className: "tag" }, letterOf(run)), name),
-    ...details,
-  );
+  byId("details").replaceChildren(html("h2", {}, tagOf(run), name), ...details);
 }

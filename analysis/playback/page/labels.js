@@ -1,4 +1,5 @@
 // Names on a map. Each takes a free side of its place, and one with no room waits for a closer zoom.
+import { styleOf } from "./dom.js";
 import { clipped, tonnes } from "./format.js";
 import { paint } from "./marks.js";
 
@@ -14,7 +15,6 @@ const SIDES = [
 ];
 const FEW_PLANTS = 8;
 const MOST_LABELS = 120;
-const FAMILY = getComputedStyle(document.body).fontFamily;
 
 /** Boxes are [x, y, half width, half height]. */
 const overlap = (one, other) =>
@@ -70,13 +70,14 @@ function sidesOf([x, y], partners) {
 /** `covered` lists the boxes that buttons and the credit take. */
 export function placeLabels(pen, scene, map, plants, covered) {
   const taken = [...covered, ...scene.plants.map((place) => [...place, scene.tank[0] / 2, scene.tank[1] / 2])];
+  const family = styleOf("font-family");
   const districts = scene.centres.filter((_, district) => map.headcount[district]);
   const inside = ([x, y, across, down]) =>
     x > across && x < scene.width - across && y > down && y < scene.height - down;
   return wantedLabels(scene, map, plants).flatMap((label) => {
     const { lines, place, radius, isPlant } = label;
     const size = scene.rem * (isPlant ? 0.76 : 0.7) * (scene.width < 30 * scene.rem ? 0.9 : 1);
-    pen.font = `${isPlant ? 700 : 400} ${size}px ${FAMILY}`;
+    pen.font = `${isPlant ? 700 : 400} ${size}px ${family}`;
     const padding = isPlant ? 4 : 1;
     const half = [
       Math.max(...lines.map((line) => pen.measureText(line).width)) / 2 + padding,

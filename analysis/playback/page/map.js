@@ -3,6 +3,7 @@ import { sceneOf } from "./camera.js";
 import { remPixels } from "./dom.js";
 import { drawLabels, placeLabels } from "./labels.js";
 import {
+  drawDisasters,
   drawFarmers,
   drawFlows,
   drawGround,
@@ -13,22 +14,8 @@ import {
   drawRain,
   outlineOfLand,
 } from "./marks.js";
-import { classesIn, namesOf, rowAt, rowsIn, stages } from "./runs.js";
-import { state } from "./state.js";
-
-/** The season, stage and colouring that a run shows at a step. A run that has ended stays at its end. */
-export function momentOf(run, step = state.step) {
-  const shown = Math.max(Math.min(step, run.seasonCount * stages.length - 1), 0);
-  const stage = stages[shown % stages.length];
-  const colour = state.colour === "stage" ? stage.colour : state.colour;
-  return {
-    season: Math.floor(shown / stages.length),
-    stage,
-    colour,
-    colouring: run.colourings[colour],
-    ended: step > shown,
-  };
-}
+import { classesIn, namesOf, rowAt, rowsIn } from "./runs.js";
+import { momentOf, state } from "./state.js";
 
 /** Wraps a function so that it runs again only when its arguments change. */
 function remembering(work) {
@@ -69,8 +56,9 @@ export function createMap(run, canvas, overlays) {
     if (!run.map.kmPerUnit) drawLinks(pen, here, run.flows);
   });
   const [farmersNow, farmersBefore] = [0, 1].map(() =>
-    layer((pen, here, colouring, season) => {
+    layer((pen, here, colouring, season, harvested) => {
       pen.drawImage(ground(here), 0, 0, here.width, here.height);
+      if (harvested) drawDisasters(pen, here, run.struck[season]);
       drawFarmers(pen, here, colouring.colours, classesIn(colouring, season));
     }),
   );
@@ -81,19 +69,26 @@ export function createMap(run, canvas, overlays) {
   );
 
   function draw() {
-    const [here, { season, stage, colouring, ended }] = [scene(), momentOf(run)];
+    const [here, { season, stage, colouring, ended, hasCome }] = [scene(), momentOf(run)];
     const [pen, progress, shipping] = [sizedPen(canvas, here), ended ? 1 : state.progress, stage.name === "shipments"];
     const { kind, name } = state.picked ?? {};
     const picked = kind ? namesOf(run, kind).indexOf(name) : -1;
     if (progress < 0.5) {
       const before = momentOf(run, state.step - 1);
-      pen.drawImage(farmersBefore(here, before.colouring, before.season), 0, 0, here.width, here.height);
+      pen.drawImage(
+        farmersBefore(here, before.colouring, before.season, before.hasCome("harvest")),
+        0,
+        0,
+        here.width,
+        here.height,
+      );
       pen.globalAlpha = 2 * progress;
     }
-    pen.drawImage(farmersNow(here, colouring, season), 0, 0, here.width, here.height);
+    pen.drawImage(farmersNow(here, colouring, season, hasCome("harvest")), 0, 0, here.width, here.height);
     pen.globalAlpha = 1;
     if (stage.name === "offers" && progress < 1) drawOffers(pen, here, progress);
-    if (stage.name === "rain" && progress < 1) drawRain(pen, here, run.history.rain_mm[season], downpourMm, progress);
+    if (stage.name === "rain" && progress < 1)
+      drawRain(pen, here, run.history.rain_mm?.[season] ?? [], downpourMm, progress);
     if (shipping) drawFlows(pen, here, flowsIn(season), largestFlow, progress, kind === "plant" ? picked : -1);
     if (picked >= 0 && kind === "farmer") {
       const routes = shipping ? rowsIn(run.routes, season).filter(({ farmer }) => farmer === picked) : [];

@@ -1,9 +1,9 @@
 // What is painted on a map. A `scene` says where things stand; `progress` runs from 0 to 1 through a stage.
-import { clamp } from "./dom.js";
+import { clamp, styleOf } from "./dom.js";
 import { page } from "./runs.js";
 
-const styles = getComputedStyle(document.documentElement);
-export const paint = (name) => styles.getPropertyValue(`--${name}`).trim();
+const paints = {};
+export const paint = (name) => (paints[name] ||= styleOf(`--${name}`));
 const TURN = 2 * Math.PI;
 /** Shipments arrive over this stretch of their stage. Emergency purchases come after. */
 const ARRIVALS = [0.25, 0.8];
@@ -60,6 +60,14 @@ export function drawGround(pen, scene, map, land) {
     discs.forEach((district) => circle(pen, scene.centres[district], scene.radii[district])),
   );
   Object.assign(pen, { fillStyle: "white" }).fill();
+}
+
+/** A halo round each district that a disaster has struck. */
+export function drawDisasters(pen, scene, districts) {
+  const width = 0.45 * scene.rem;
+  outlined(pen, page.disasterColour, width, () =>
+    districts.forEach((district) => circle(pen, scene.centres[district], scene.extents[district] + width / 2)),
+  );
 }
 
 export function drawFarmers(pen, scene, colours, classes) {

@@ -6,7 +6,20 @@ import { update } from "./state.js";
 
 const FARMERS_AT_FIRST = 15;
 
-export function plantDetails(run, index, season) {
+export function plantDetails(run, index, { season, hasCome }) {
+  const about = html("p", { className: "about" }, `Plant · season ${season + 1}`);
+  if (!hasCome("shipments")) {
+    const waiting = html(
+      "p",
+      { className: "reason" },
+      "Its demand and its suppliers are known at the Shipments stage.",
+    );
+    return [
+      about,
+      waiting,
+      facts(["Demand", "From farmers", "Emergency", "Suppliers"].map((label) => [label, "–", "awaited"])),
+    ];
+  }
   const now = rowAt(run.plantSeasons, season, index);
   const arriving = (rows) =>
     rowsIn(rows, season)
@@ -16,7 +29,7 @@ export function plantDetails(run, index, season) {
   const suppliers = flows.reduce((count, flow) => count + flow.farmers, 0);
   const purchase = `It bought ${tonnes(now.emergency_t)} at the emergency price of ${money(now.emergency_price, run.currency)} a tonne.`;
   const summary = [
-    html("p", { className: "about" }, `Plant · season ${season + 1}`),
+    about,
     html(
       "p",
       { className: "reason" },

@@ -1,6 +1,7 @@
 // Time: playing, stepping and the animation of a stage.
 import { clamp } from "./dom.js";
-import { LAST_STEP, currentStage, state, update } from "./state.js";
+import { lastStep } from "./runs.js";
+import { currentStage, state, update } from "./state.js";
 
 const READING_MS = 1900;
 const MOTION_MS = { shipments: 2200, rain: 1500 };
@@ -12,7 +13,7 @@ let lastTick = null;
 
 /** Show a step. Unless `animated`, it appears in its final state. */
 export function goTo(step, animated = false) {
-  const target = clamp(step, 0, LAST_STEP);
+  const target = clamp(step, 0, lastStep);
   const moving = animated && target !== state.step && !reducedMotion.matches;
   elapsedMs = moving ? 0 : motionMs();
   update({ step: target, progress: moving ? 0 : 1 });
@@ -35,7 +36,7 @@ export function togglePlay() {
     return;
   }
   update({ playing: true });
-  goTo(state.step === LAST_STEP ? 0 : state.step + 1, true);
+  goTo(state.step === lastStep ? 0 : state.step + 1, true);
 }
 
 const motionMs = () => MOTION_MS[currentStage().name] ?? USUAL_MOTION_MS;
@@ -51,7 +52,7 @@ function tick() {
   lastTick = null;
   if (state.progress < 1) update({ progress: Math.min(elapsedMs / motionMs(), 1) });
   if (state.playing && elapsedMs >= motionMs() + READING_MS) {
-    if (state.step === LAST_STEP) update({ playing: false });
+    if (state.step === lastStep) update({ playing: false });
     else goTo(state.step + 1, true);
   }
   wake();

@@ -1,11 +1,19 @@
-// The data that replay_data.py wrote into the page, and look-ups in it. Seasons count from 0.
-import { byId } from "./dom.js";
+// The data on show, as data.py's `page_data` makes it, and look-ups in it. Seasons count from 0.
+import { html } from "./dom.js";
 
-export const page = JSON.parse(byId("data").textContent);
-export const { runs, stages } = page;
-export const seasonCount = Math.max(...runs.map((run) => run.seasonCount));
-export const comparing = runs.length > 1;
+export let page, stages, seasonCount, lastStep, comparing;
+export let runs = [];
+
+export function setPage(data) {
+  page = data;
+  ({ runs, stages } = data);
+  seasonCount = Math.max(...runs.map((run) => run.seasonCount));
+  lastStep = seasonCount * stages.length - 1;
+  comparing = runs.length > 1;
+}
+
 export const letterOf = (run) => "AB"[runs.indexOf(run)];
+export const tagOf = (run) => comparing && html("span", { className: "tag" }, letterOf(run));
 
 const FIRST_CLASS = "?".charCodeAt(0);
 
@@ -23,24 +31,29 @@ export function rowOf(columns, row) {
   return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[row]]));
 }
 
+/** A column that is zero throughout comes as null. */
+export const valueAt = (column, season, index) => (column ? column[season][index] : 0);
+
+export const wasOffered = ({ status }) => ["contracted", "declined"].includes(page.statuses[status]);
+
 /** A farmer's or a plant's row of `history` or `plantSeasons`. */
 export function rowAt(columns, season, index) {
-  return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[season][index]]));
+  return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, valueAt(values, season, index)]));
 }
 
 export const namesOf = (run, kind) => (kind === "farmer" ? run.farmers.name : run.map.plantNames);
 
 export const districtOf = (run, farmer) => run.map.districtNames[run.farmers.district[farmer]];
 
-/** The menu that a farmer weighed, per hectare, by contract number. Number 0 is having no contract. */
-export function menuOf(run, farmer, season) {
+/** The menu that a group of farmers weighed, per hectare, by contract number. Number 0 is having no contract. */
+export function menuOf(run, group, season) {
   const { objections, ...offers } = run.offers;
   const menu = new Map();
   const since = offers.from_season.findLast((first) => first <= season + 1);
-  offers.group.forEach((group, row) => {
-    if (group !== run.farmers.group[farmer] || offers.from_season[row] !== since) return;
+  for (let row = offers.from_season.indexOf(since); offers.from_season[row] === since; row += 1) {
+    if (offers.group[row] !== group) continue;
     menu.set(offers.contract[row], { ...rowOf(offers, row), objection: objections[offers.objection[row]] });
-  });
+  }
   return menu;
 }
 

@@ -2,7 +2,7 @@
 import { centreOn } from "./camera.js";
 import { byId, html } from "./dom.js";
 import { comparing, districtOf, letterOf, namesOf, runs } from "./runs.js";
-import { update } from "./state.js";
+import { listen, update } from "./state.js";
 
 const MOST_MATCHES = 8;
 const folded = (text) =>
@@ -12,7 +12,7 @@ const folded = (text) =>
     .toLowerCase()
     .trim();
 
-export function setUpSearch() {
+export function mountSearch() {
   const [box, list] = [byId("search"), byId("matches")];
   const entries = runs.flatMap((run) =>
     ["plant", "farmer"].flatMap((kind) =>
@@ -24,7 +24,7 @@ export function setUpSearch() {
   function close() {
     box.value = "";
     list.hidden = true;
-    document.activeElement.blur();
+    box.getRootNode().activeElement?.blur();
   }
 
   function matchButton({ run, kind, name, index }) {
@@ -57,6 +57,6 @@ export function setUpSearch() {
     event.preventDefault();
   };
   for (const type of ["pointerdown", "focusin"]) {
-    addEventListener(type, ({ target }) => box.parentElement.contains(target) || (list.hidden = true));
+    listen(type, ({ target }) => box.parentElement.contains(target) || (list.hidden = true));
   }
 }

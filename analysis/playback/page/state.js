@@ -1,16 +1,14 @@
-// What is on view, and the URL fragment that restores it.
-import { byId, clamp } from "./dom.js";
-import { letterOf, namesOf, runs, seasonCount, stages } from "./runs.js";
+// What is on view, and who is told when it changes.
+import { byId, clamp, isEmbedded } from "./dom.js";
+import { comparing, lastStep, namesOf, runs, setPage, stages } from "./runs.js";
 
-const optionsOf = (id) => [...byId(id).options].map((option) => option.value);
-export const COLOURS = optionsOf("colour");
-export const SPEEDS = optionsOf("speed").map(Number);
-export const LAST_STEP = seasonCount * stages.length - 1;
-const FRAGMENT_DELAY_MS = 200;
+export const SPEEDS = [0.5, 1, 2, 4, 8];
 
 /**
  * `step` counts stages from the first season's first. `progress` runs from 0 to 1 as a stage is animated.
- * `picked` is { run, kind, name }. `x` and `y` are the map's centre, from the middle of the fitted view.
+ * `picked` is { run, kind, name }. `farms` is the label of the cohort on the board, or null for the first.
+ * `boards` names the pictures on the board, or is null for the stage's own.
+ * `x` and `y` are the map's centre, from the middle of the fitted view.
  */
 export const state = {
   step: 0,
@@ -19,21 +17,48 @@ export const state = {
   speed: 1,
   colour: "stage",
   picked: null,
+  farms: null,
+  boards: null,
   zoom: 1,
   x: 0,
   y: 0,
 };
 
-export const currentSeason = () => Math.floor(state.step / stages.length);
-export const currentStage = () => stages[state.step % stages.length];
-export const stepAt = (season, stage = state.step % stages.length) => season * stages.length + stage;
+let listeners = [];
+let lifetime = new AbortController();
 
-const listeners = [];
-let fragmentTimer;
+/**
+ * Show `data`, which is Python's `page_data`, by calling each of `parts`: the `mount…` functions.
+ * Call it again to swap the data. The step, zoom and picked farmer stay, as far as the new data has
+ * them, and all that the parts registered through `watch`, `listen` and `onResize` is dropped.
+ */
+export function load(data, parts) {
+  const side = runs.indexOf(state.picked?.run);
+  lifetime.abort();
+  [listeners, lifetime] = [[], new AbortController()];
+  setPage(data);
+  const [run, picked] = [runs[side] ?? runs[0], state.picked];
+  state.picked = picked && namesOf(run, picked.kind).includes(picked.name) ? { ...picked, run } : null;
+  state.step = Math.min(state.step, lastStep);
+  byId("replay").classList.toggle("comparing", comparing);
+  for (const mount of parts) mount();
+}
 
 /** Call `listener` after any of these keys has changed. */
 export function watch(keys, listener) {
   listeners.push({ keys, listener });
+}
+
+/** Within another page, only events on the replay's own elements are heard. */
+export function listen(type, listener) {
+  (isEmbedded() ? byId("replay") : window).addEventListener(type, listener, { signal: lifetime.signal });
+}
+
+/** Call `listener` once the element is laid out, and whenever its size changes. */
+export function onResize(element, listener) {
+  const observer = new ResizeObserver(listener);
+  observer.observe(element);
+  lifetime.signal.addEventListener("abort", () => observer.disconnect());
 }
 
 export function update(changes) {
@@ -42,48 +67,28 @@ export function update(changes) {
   for (const { keys, listener } of listeners) {
     if (keys.some((key) => changed.includes(key))) listener();
   }
-  if (changed.every((key) => key === "progress")) return;
-  // Browsers limit how often the address may change, so a run of changes is written at its start and its end.
-  if (!fragmentTimer) writeFragment();
-  clearTimeout(fragmentTimer);
-  fragmentTimer = setTimeout(() => {
-    fragmentTimer = null;
-    writeFragment();
-  }, FRAGMENT_DELAY_MS);
 }
 
-function writeFragment() {
-  const { speed, colour, picked, zoom, x, y } = state;
-  const fields = new URLSearchParams({ season: currentSeason() + 1, stage: currentStage().name });
-  if (colour !== "stage") fields.set("colour", colour);
-  if (speed !== 1) fields.set("speed", speed);
-  if (picked) fields.set(picked.kind, picked.name);
-  if (picked && picked.run !== runs[0]) fields.set("run", letterOf(picked.run));
-  if (zoom !== 1 || x || y) {
-    for (const [name, value] of Object.entries({ zoom, x, y })) fields.set(name, Number(value.toFixed(5)));
-  }
-  try {
-    history.replaceState(null, "", `#${fields}`);
-  } catch {
-    // A mail or notebook preview may forbid it; the page works without.
-  }
-}
+export const currentSeason = () => Math.floor(state.step / stages.length);
+export const currentStage = () => stages[state.step % stages.length];
+export const stepAt = (season, stage = state.step % stages.length) => season * stages.length + stage;
+export const colourNames = () => ["stage", ...Object.keys(runs[0].colourings)];
 
-/** The state that the fragment asks for. What is missing or senseless takes its default. */
-export function readFragment() {
-  const fields = new URLSearchParams(location.hash.slice(1));
-  const number = (name, fallback) =>
-    Number.isFinite(parseFloat(fields.get(name))) ? parseFloat(fields.get(name)) : fallback;
-  const stage = stages.findIndex(({ name }) => name === fields.get("stage"));
-  const run = runs.find((one) => letterOf(one) === fields.get("run")) ?? runs[0];
-  const kind = ["farmer", "plant"].find((one) => namesOf(run, one).includes(fields.get(one)));
+/**
+ * The season, stage and colouring that a run shows at a step. A run that has ended stays at its end.
+ * `hasCome(name)` says whether that stage of the season has been reached, so that its figures may be shown.
+ */
+export function momentOf(run, step = state.step) {
+  const shown = clamp(step, 0, run.seasonCount * stages.length - 1);
+  const stage = stages[shown % stages.length];
+  const colour = state.colour === "stage" ? stage.colour : state.colour;
   return {
-    step: stepAt(clamp(Math.round(number("season", 1)), 1, seasonCount) - 1, Math.max(stage, 0)),
-    progress: 1,
-    colour: COLOURS.includes(fields.get("colour")) ? fields.get("colour") : "stage",
-    speed: SPEEDS.includes(number("speed", 1)) ? number("speed", 1) : 1,
-    picked: kind ? { run, kind, name: fields.get(kind) } : null,
-    ...withinReach(number("zoom", 1), number("x", 0), number("y", 0)),
+    season: Math.floor(shown / stages.length),
+    stage,
+    colour,
+    colouring: run.colourings[colour],
+    ended: step > shown,
+    hasCome: (wanted) => stages.findIndex(({ name }) => name === wanted) <= shown % stages.length,
   };
 }
 

@@ -1,30 +1,55 @@
 // One run's column of the page: its caption, map, legend and tooltip.
 import { fitMap, zoomBy } from "./camera.js";
-import { byId, clamp, colourRamp, html, legendKey } from "./dom.js";
+import { byId, clamp, colourRamp, html, legendKey, svg } from "./dom.js";
 import { figure, money, roundStep, tonnes } from "./format.js";
 import { handleGestures } from "./gestures.js";
-import { createMap, momentOf } from "./map.js";
-import { classesIn, comparing, districtOf, letterOf, namesOf, page, rowAt, stages } from "./runs.js";
-import { state, update, watch } from "./state.js";
+import { createMap } from "./map.js";
+import { classesIn, comparing, districtOf, namesOf, page, rowAt, runs, stages, tagOf } from "./runs.js";
+import { momentOf, onResize, state, update, watch } from "./state.js";
 
 const QUANTITY = /((?<= |^)\p{Sc}?\d+(?:[,.]\d+)*(?:%| (?:t|mm|m³|\p{Lu}\p{L}*))?)(?=[ ,.;])/u;
 
-export function addView(run) {
-  const view = byId("view").content.firstElementChild.cloneNode(true);
-  byId("views").append(view);
+const FIT_ICON = "M2 2h5v1.5H3.5V7H2zM14 2v5h-1.5V3.5H9V2zM2 14V9h1.5v3.5H7V14zM14 14H9v-1.5h3.5V9H14z";
+
+export function mountViews() {
+  byId("views").replaceChildren();
+  runs.forEach(addView);
+}
+
+function emptyView() {
+  const box = (tag, className, ...children) => html(tag, { className }, children);
+  const button = (className, ariaLabel, key, onclick, face) =>
+    html("button", { type: "button", className, ariaLabel, title: `${ariaLabel} (${key})`, onclick }, face);
+  const icon = svg("svg", { viewBox: "0 0 16 16", "aria-hidden": true }, svg("path", { d: FIT_ICON }));
+  const zoom = [
+    button("zoom-in", "Zoom in", "+", () => zoomBy(1.5), "+"),
+    button("zoom-out", "Zoom out", "−", () => zoomBy(1 / 1.5), "−"),
+    button("zoom-fit", "Fit the map", "0", fitMap, icon),
+  ];
+  const canvas = html("canvas", { role: "img", ariaLabel: "Map of farmers and plants" });
+  const credit = box("p", "credit", box("span", "scale"), box("span", "source"));
+  return box(
+    "section",
+    "view",
+    box("div", "caption", box("p", "run-name"), box("p", "moment"), box("p", "sentence")),
+    box("div", "map", canvas, box("div", "zoom", zoom), credit, box("p", "tooltip")),
+    box("div", "legend"),
+    box("p", "sampling"),
+  );
+}
+
+function addView(run) {
+  const view = byId("views").appendChild(emptyView());
   const part = (selector) => view.querySelector(selector);
   const canvas = part("canvas");
   const map = createMap(run, canvas, [part(".zoom"), part(".credit")]);
 
   part(".run-name").hidden = !comparing;
-  part(".run-name").append(html("span", { className: "tag" }, letterOf(run)), run.label);
+  if (comparing) part(".run-name").append(tagOf(run), run.label);
   part(".source").textContent = run.map.kmPerUnit ? page.credit : "Network diagram: the scenario lacks coordinates";
   part(".scale").hidden = !run.map.kmPerUnit;
   part(".sampling").hidden = run.farmers.name.length === run.farmerCount;
   part(".sampling").textContent = part(".sampling").hidden ? "" : samplingNote(run);
-  part(".zoom-in").onclick = () => zoomBy(1.5);
-  part(".zoom-out").onclick = () => zoomBy(1 / 1.5);
-  part(".zoom-fit").onclick = fitMap;
 
   const pick = (found) =>
     update({ picked: found && { run, kind: found.kind, name: namesOf(run, found.kind)[found.index] } });
@@ -32,7 +57,7 @@ export function addView(run) {
 
   function describe() {
     showCaption(run, view);
-    part(".legend").replaceChildren(...legendOf(momentOf(run)));
+    part(".legend").replaceChildren(...legendOf(run));
     part(".tooltip").hidden = true;
   }
   function frame() {
@@ -43,10 +68,10 @@ export function addView(run) {
   watch(["zoom"], frame);
   watch(["step", "progress", "colour", "picked", "zoom", "x", "y"], map.draw);
   describe();
-  new ResizeObserver(() => {
+  onResize(canvas, () => {
     frame();
     map.draw();
-  }).observe(canvas);
+  });
 }
 
 function samplingNote(run) {
@@ -55,9 +80,11 @@ function samplingNote(run) {
 }
 
 function showCaption(run, view) {
-  const { season, stage, ended } = momentOf(run);
+  const { season, stage, ended, hasCome } = momentOf(run);
   const when = ended ? "Ended" : `Season ${season + 1} of ${run.seasonCount} · ${stage.label}`;
-  const events = ended ? [] : run.circumstances[season].map((event) => html("span", { className: "event" }, event));
+  const events = Object.entries(ended ? {} : run.circumstances[season])
+    .filter(([, known]) => hasCome(known))
+    .map(([event]) => html("span", { className: "event" }, event));
   const sentence = view.querySelector(".sentence");
   view.querySelector(".moment").replaceChildren(html("span", { className: "when" }, when), ...events);
   sentence.setAttribute("aria-live", state.playing ? "off" : "polite");
@@ -69,7 +96,8 @@ function showCaption(run, view) {
   view.classList.toggle("short", !ended && stage.name === "shipments" && !run.seasons.covered[season]);
 }
 
-function legendOf({ colouring, season }) {
+function legendOf(run) {
+  const { colouring, season, hasCome } = momentOf(run);
   const { title, ramp, ticks, swatches, colours } = colouring;
   const present = new Set(classesIn(colouring, season));
   const keys = swatches.flatMap((label, position) => {
@@ -78,6 +106,7 @@ function legendOf({ colouring, season }) {
       ? [legendKey(colour, page.smallColours.includes(colour) ? "small" : "", label)]
       : [];
   });
+  if (hasCome("harvest") && run.struck[season].length) keys.push(legendKey(page.disasterColour, "halo", "disaster"));
   return [html("strong", {}, title), ...(ramp.length ? [colourRamp(ramp, ticks)] : []), ...keys];
 }
 
@@ -92,12 +121,12 @@ function showTooltip(run, tooltip, canvas, found, x, y) {
   tooltip.hidden = !found;
   if (!found) return;
   const { kind, index } = found;
-  const { season, colour } = momentOf(run);
+  const { season, colour, hasCome } = momentOf(run);
   const about =
     kind === "plant"
-      ? `Demand ${tonnes(run.plantSeasons.demand_t[season][index])}`
+      ? hasCome("shipments") && `Demand ${tonnes(run.plantSeasons.demand_t[season][index])}`
       : `${districtOf(run, index)} · ${valueOf(run, index, season, colour)}`;
-  tooltip.replaceChildren(html("strong", {}, namesOf(run, kind)[index]), about);
+  tooltip.replaceChildren(html("strong", {}, namesOf(run, kind)[index]), about || "Plant");
   tooltip.style.left = `${clamp(x - tooltip.offsetWidth / 2, 0, canvas.clientWidth - tooltip.offsetWidth)}px`;
   tooltip.style.top = `${y > tooltip.offsetHeight + 12 ? y - tooltip.offsetHeight - 12 : y + 20}px`;
 }
@@ -110,7 +139,8 @@ function valueOf(run, farmer, season, colour) {
     rain: `${figure(row.rain_mm)} mm of rain`,
     irrigation: `${figure(row.irrigation_m3)} m³ pumped`,
     yield: `${figure(row.yield_t / area)} t/ha`,
-    spot: `${tonnes(row.spot_sold_t)} sold at spot`,
+    shock: `${figure(100 * row.harvest_factor)}% of his usual yield`,
+    spot: `${tonnes(row.spot_sold_t)} sold at spot${row.diverted_t ? `, ${tonnes(row.diverted_t)} of it side-sold` : ""}`,
     delivery: row.contract && `${figure(row.delivered_t)} of ${tonnes(row.contract_t)} delivered`,
     profit: `${money(row.profit / area, run.currency)}/ha`,
   };

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from matplotlib.path import Path
 from scipy.spatial.distance import pdist
 
 from contract_farming.analysis.drawing.coastline import Projection
 from contract_farming.analysis.drawing.colouring import by_kind
 from contract_farming.analysis.drawing.layout import lay_out
-from contract_farming.analysis.drawing.maps import farmer_map
+from contract_farming.analysis.drawing.maps import draw_map
 from contract_farming.scenarios.world.geography import great_circle_km
 from support.replays import district
 from support.worlds import small, village
@@ -82,7 +83,8 @@ def test_farmers_with_coordinates_stay_there_though_their_district_has_none():
 def test_a_map_credits_its_coast_and_becomes_a_network_without_coordinates(place, caption):
     scenario = village({"tables.districts": [district("D", 1, 35)], "tables.plants": [{"plant": "P"} | place]})
     colouring = by_kind("Farmers", np.array([0, 0, 1, 1]), {"in": "blue", "out": "grey", "unused": "red"})
-    figure = farmer_map(scenario, np.zeros(4, int), nowhere(4), colouring, np.array([[50.0]]))
-    texts = {text.get_text() for text in figure.axes[0].texts}
+    axes = Figure().add_axes((0, 0, 1, 1))
+    draw_map(axes, lay_out(scenario, np.zeros(4, int), nowhere(4)), colouring)
+    texts = {text.get_text() for text in axes.texts}
     assert {caption, "P plant", "D", "in", "out"} <= texts
     assert "unused" not in texts

@@ -53,7 +53,7 @@ def test_no_labels_overlap_on_the_map(name):
 @pytest.mark.slow
 def test_an_unusual_run_is_summarised_without_a_warning(name, tmp_path):
     figure = summary_figure(played(name))
-    assert len(figure.axes) == 7
+    assert len(figure.axes) == 10
     assert save_figure(figure, tmp_path / "summary.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -31,13 +31,16 @@ def test_sentences_tell_of_exits_refusals_and_shortfalls():
     first, second, _ = narrate(played("all exit"))
     assert first[5].endswith("; 4 farmers run out of savings.")
     assert second[0] == "No farmer is left to make an offer to."
-    assert second[6].endswith("so the manufacturer buys 50 t at emergency prices, for $25,000.")
+    assert second[6].endswith("for $25,000. The main cause: a plan that fell short (50 t).")
     assert narrate(played("all decline"))[0][1] == "Nobody signs: 1 farmer declines."
 
 
 def test_events_and_infeasible_plans_are_noted():
-    assert circumstances(played("all exit"))[:2] == [[], ["No feasible plan"]]
-    assert circumstances(played("hard times"))[2][:2] == ["Drought (everywhere)", "Price spike (everywhere)"]
+    assert circumstances(played("all exit"))[:2] == [{}, {"No feasible plan": "offers"}]
+    assert circumstances(played("hard times"))[2] == {
+        "Drought (everywhere)": "rain",
+        "Price spike (everywhere)": "spot",
+    }
 
 
 @pytest.mark.parametrize(

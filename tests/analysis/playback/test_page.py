@@ -128,15 +128,20 @@ def test_a_plant_fills_with_deliveries_or_else_with_emergency_purchases(visit, s
 
 
 def test_figures_and_chart_readings_equal_the_seasons_table(visit, saved):
-    page, seasons = visit(saved("hard times")), played("hard times").seasons
-    columns = {"Contracts": "farmers_contracted", "Demand": "demand_t", "Delivered": "delivered_t"}
+    page, seasons = visit(saved("hard times"), "stage=shipments"), played("hard times").seasons
+    columns = {
+        "Offers": "farmers_selected",
+        "Contracts": "farmers_contracted",
+        "Demand": "demand_t",
+        "Delivered": "delivered_t",
+    }
     columns |= {"Emergency": "emergency_t", "Total cost": "total_cost"}
     for _, row in seasons.iterrows():
         assert facts(page, "#figures") == {label: as_shown(row[column]) for label, column in columns.items()}
         so_far = 100 * seasons["covered"][: row["season"]].mean()
         readings = {
             "supply": row[["delivered_t", "emergency_t", "demand_t"]],
-            "incomes": row[["contracted_profit_per_ha", "uncontracted_profit_per_ha"]],
+            "incomes": row["contracted_profit_per_ha"] - np.array([0, row["contract_gain_per_ha"]]),
             "coverage": [so_far, 100 * row["coverage_simulated"], 95],
         }
         for chart, values in readings.items():
@@ -149,7 +154,7 @@ def test_a_farmers_menu_type_and_history_equal_the_tables(visit, saved):
     run = played("hard times")
     now = run.farmer_seasons.query("season == 3 and contract > 0").iloc[-1]
     farmer, history = (table[table["farmer"] == now["farmer"]] for table in (run.farmers, run.farmer_seasons))
-    page, farmer = visit(saved("hard times"), "season=3"), farmer.iloc[0]
+    page, farmer = visit(saved("hard times"), "season=3&stage=spot"), farmer.iloc[0]
     page.keyboard.press("/")
     page.keyboard.type(now["farmer"].lower())
     page.keyboard.press("Enter")
@@ -165,7 +170,7 @@ def test_a_farmers_menu_type_and_history_equal_the_tables(visit, saved):
         assert number(shown[2]) == as_shown(offer.price)
         assert number(shown[5]) == pytest.approx(100 * offer.risk, abs=0.1)
         assert (shown[6] == "chosen") == (offer.contract == now["contract"])
-    expected = history[["rain_mm", "yield_t", "delivered_t", "believed_alpha", "profit"]].to_numpy()
+    expected = history[["rain_mm", "yield_t", "delivered_t", "believed_alpha", "profit"]].to_numpy()[:3]
     assert [list(map(number, row[2:])) for row in rows(page, ".history")] == [
         list(map(as_shown, row)) for row in expected
     ]
@@ -174,7 +179,7 @@ def test_a_farmers_menu_type_and_history_equal_the_tables(visit, saved):
 @pytest.mark.parametrize(
     ("name", "view", "reason"),
     [
-        ("all decline", "farmer=a", "He declined: every contract was too risky for him."),
+        ("all decline", "farmer=a&stage=choices", "He declined: every contract was too risky for him."),
         (
             "nobody selected",
             "farmer=a",
@@ -204,7 +209,7 @@ def test_clicking_the_map_opens_what_is_there(visit, saved, kind, name):
 
 
 def test_a_plants_suppliers_equal_the_shipments(visit, saved):
-    run, page = played("hard times"), visit(saved("hard times"), "season=2&plant=Pune")
+    run, page = played("hard times"), visit(saved("hard times"), "season=2&stage=shipments&plant=Pune")
     shipments = run.shipments.query("season == 2 and plant == 'Pune' and not emergency")
     by_district = shipments.merge(run.farmers, left_on="source", right_on="farmer").groupby("district")["tonnes"].sum()
     page.get_by_role("button", name="Show all").click()
@@ -256,7 +261,7 @@ def test_a_senseless_fragment_falls_back_to_what_exists(visit, saved):
 
 
 def test_names_that_look_like_markup_stay_text(visit, saved):
-    page = visit(saved("hostile"), "stage=rain")
+    page = visit(saved("hostile"), "stage=shipments")
     page.fill("#search", "</script>")
     page.keyboard.press("Enter")
     assert page.inner_text("#details h2") == HOSTILE
@@ -271,8 +276,8 @@ def test_names_that_look_like_markup_stay_text(visit, saved):
 
 @pytest.mark.slow
 def test_two_runs_of_different_farmers_and_lengths_share_a_timeline(visit, saved):
-    page = visit(saved("village", "hard times"), "season=3&stage=rain")
-    assert page.locator(".when").all_text_contents() == ["Season 3 of 3 · Rain", "Season 3 of 5 · Rain"]
+    page = visit(saved("village", "hard times"), "season=3&stage=shipments&colour=rain")
+    assert page.locator(".when").all_text_contents() == ["Season 3 of 3 · Shipments", "Season 3 of 5 · Shipments"]
     costs = [played(name).seasons["total_cost"][2] for name in ("village", "hard times")]
     assert [number(row[-1]) for row in rows(page, "#figures")] == list(map(as_shown, costs))
     left, right = (canvas.bounding_box() for canvas in page.locator("canvas").all())
@@ -291,10 +296,10 @@ def test_a_sampled_page_says_so_and_keeps_totals_exact(visit, tmp_path, monkeypa
     monkeypatch.setattr(digest, "MOST_FARMER_SEASONS", 1)
     run = simulate(SCENARIOS["20 plants"]())
     write_replay(run, tmp_path / "replay.html")
-    page, plant = visit(tmp_path / "replay.html"), run.plant_seasons.iloc[0]
+    page, plant = visit(tmp_path / "replay.html", "stage=shipments"), run.plant_seasons.iloc[0]
     assert "sample of 20 of 60 farmers" in page.inner_text(".sampling")
     assert facts(page, "#figures")["Delivered"] == as_shown(run.seasons["delivered_t"][0])
-    page.evaluate("name => { location.hash = `plant=${name}` }", plant["plant"])
+    page.evaluate("name => { location.hash = `stage=shipments&plant=${name}` }", plant["plant"])
     page.wait_for_selector("#details h2")
     assert facts(page, "#details")["From farmers"] == as_shown(plant["received_t"])
 

@@ -1,0 +1,30 @@
+// What is being replayed and, for two runs, how they differ overall.
+import { byId, html, table, words } from "./dom.js";
+import { figure } from "./format.js";
+import { comparing, page, runs } from "./runs.js";
+
+export function mountHeading() {
+  byId("title").textContent = runs.map((run) => run.label).join(" against ");
+  byId("subtitle").textContent = byId("subtitle").title = byId("about").textContent = subtitleOf(runs);
+  byId("verdict").hidden = !comparing;
+  byId("verdict").replaceChildren(...(comparing ? verdictOf(page.comparison) : []));
+}
+
+function subtitleOf([run]) {
+  if (comparing) {
+    const { differences } = page.comparison;
+    return differences.length ? `From A to B: ${differences.join("; ")}` : "The two scenarios are the same.";
+  }
+  const covered = run.seasons.covered.filter(Boolean).length;
+  const outcome = `Demand covered in ${figure(covered)} of ${figure(run.seasonCount)} season${run.seasonCount > 1 ? "s" : ""}`;
+  return [outcome, run.description].filter(Boolean).join(" · ");
+}
+
+function verdictOf({ verdict, rows, caution }) {
+  const lines = rows.map(([measure, ...values]) => ({ cells: [words(measure), ...values] }));
+  return [
+    html("summary", {}, verdict),
+    table("overall", ["In a mean season", "A", "B", "B less A"], lines),
+    html("p", { className: "about" }, caution),
+  ];
+}

@@ -1,0 +1,20 @@
+// Every part of the replay that draws, in the order in which they are mounted.
+import { mountBoard } from "./board.js";
+import { mountCharts } from "./charts.js";
+import { mountControls } from "./controls.js";
+import { mountFigures } from "./figures.js";
+import { mountHeading } from "./heading.js";
+import { mountInspector } from "./inspector.js";
+import { mountSearch } from "./search.js";
+import { mountViews } from "./view.js";
+
+export const PARTS = [
+  mountHeading,
+  mountControls,
+  mountViews,
+  mountFigures,
+  mountInspector,
+  mountBoard,
+  mountCharts,
+  mountSearch,
+];
