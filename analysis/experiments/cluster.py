@@ -9,21 +9,24 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
-from threading import Event
-from typing import TYPE_CHECKING
+from itertools import count
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
 from ...agents.planning import Progress
 from ...scenarios import InputError
-from .cells import FAILED, Cell, Outcome, Player
+from .cells import Cell, Outcome, Player
 from .dealing import Dealer
+from .workers import SECONDS_BETWEEN_CALLS, Lost
 
 if TYPE_CHECKING:
     from distributed import Client, Future
 
 SECONDS_TO_CONNECT = 5
 SECONDS_WITHOUT_WORKERS = 60
+_BACKLOG = 1000
 _RESUME = "Finished cells are saved, and the same command resumes."
 
 
@@ -56,33 +59,53 @@ def connected(address: str) -> Iterator["Client"]:
 
 
 def play_on_cluster(
-    player: Player, dealer: Dealer, cells: int, client: "Client", progress: Progress
-) -> Generator[Outcome, None, None]:
-    """Keep one cell on each thread of each worker. Dask moves a dead worker's cells to another."""
+    player: Player, dealer: Dealer, cells: int, client: "Client", waiting: Progress
+) -> Generator[Outcome | Lost[Cell], None, None]:
+    """Keep a backlog of cells on the workers. An adaptive cluster grows by it, and Dask moves it to idle workers."""
     # A task and not scattered data, so that Dask can make it again if the workers who hold it die.
     shared = client.submit(pickle.loads, pickle.dumps(player), pure=False)
-    running: dict[Future, tuple[str, Cell]] = {}
-    news = Event()
-    last_manned = time.monotonic()
+    running: dict[Future, tuple[str | None, Cell, bool]] = {}
+    finished: SimpleQueue[Future] = SimpleQueue()
+    suspects: list[Cell] = []
+    order, last_manned = count(), time.monotonic()
+
+    def submit(cell: Cell, worker: str | None, alone: bool = False) -> None:
+        where: dict[str, Any] = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        future = client.submit(_play, shared, pickle.dumps(cell), pure=False, priority=-next(order), **where)
+        running[future] = worker, cell, alone
+        future.add_done_callback(finished.put)
+
     while cells:
         threads = _threads_by_worker(client)
         if threads:
             last_manned = time.monotonic()
         elif time.monotonic() - last_manned > SECONDS_WITHOUT_WORKERS:
             raise InputError(f"The Dask scheduler has no workers. Start some with 'dask worker ADDRESS'. {_RESUME}")
-        else:
-            progress("Waiting for Dask workers")
-        for worker in (Counter(threads) - Counter(worker for worker, _ in running.values())).elements():
-            if cell := dealer.deal(worker):
-                where = {"workers": [worker], "allow_other_workers": True}
-                future = client.submit(_play, shared, pickle.dumps(cell), pure=False, **where)
-                running[future] = worker, cell
-                future.add_done_callback(lambda _: news.set())
-        news.wait(0.5)
-        news.clear()
-        for future in [future for future in running if future.done()]:
-            cells -= 1
-            yield _outcome(future, running.pop(future)[1])
+        waiting("" if threads else "Waiting for Dask workers")
+        load = Counter(worker for worker, *_ in running.values())
+        while len(running) < max(_BACKLOG, 2 * sum(threads.values())):
+            worker = min(threads, key=lambda name: load[name] / threads[name], default=None)
+            if (cell := dealer.deal(worker)) is None:
+                break
+            submit(cell, worker)
+            load[worker] += 1
+        if suspects and not running:
+            submit(suspects.pop(), None, alone=True)
+        for future in _all_that_come(finished):
+            _, cell, alone = running.pop(future)
+            outcome = _outcome(future, cell)
+            if isinstance(outcome, Lost) and not alone:  # Dask blames a death on the worker's whole backlog
+                suspects.append(cell)
+            else:
+                cells -= 1
+                yield outcome
+
+
+def _all_that_come(finished: "SimpleQueue[Future]") -> Iterator["Future"]:
+    with suppress(Empty):
+        yield finished.get(timeout=SECONDS_BETWEEN_CALLS)
+        while True:
+            yield finished.get_nowait()
 
 
 def _threads_by_worker(client: "Client") -> dict[str, int]:
@@ -92,13 +115,13 @@ def _threads_by_worker(client: "Client") -> dict[str, int]:
     raise InputError(f"The Dask scheduler was lost. {_RESUME}")
 
 
-def _outcome(future: "Future", cell: Cell) -> Outcome:
+def _outcome(future: "Future", cell: Cell) -> Outcome | Lost[Cell]:
     from distributed import KilledWorker
 
     try:
         return future.result()  # pyright: ignore[reportReturnType]
     except KilledWorker:
-        return Outcome(cell.number, FAILED, "Every worker that tried it died. If memory ran out, give workers more.")
+        return Lost(cell, "Every worker that tried it died. If memory ran out, give workers more.")
     except (OSError, CancelledError):
         raise InputError(f"The Dask scheduler was lost. {_RESUME}") from None
     except Exception as error:

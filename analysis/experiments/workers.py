@@ -1,53 +1,56 @@
 """Plays cells on this machine.
 
-A worker is a fresh interpreter that runs this module and talks through its standard streams. Unlike one from
-``multiprocessing``, it never imports the user's script, so that needs no main guard and may be a notebook. It ends
-when its input closes, so a killed sweep leaves nothing running, and one worker's death does not disturb the others.
+A worker is one of loky's processes, which never import the user's script: that needs no main guard, and may be a
+notebook. Each has an executor of its own, so that it can be dealt cells that share work, and its death disturbs no
+other. This module imports little, so that a new worker ignores Ctrl-C at once.
 """
 
 import os
 import pickle
-import subprocess
-import sys
+import signal
 import threading
-from collections.abc import Generator, Hashable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Hashable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
-from queue import SimpleQueue
-from typing import IO, Any, Generic, Protocol, TypeVar
+from dataclasses import dataclass
+from multiprocessing import Pipe
+from typing import Any, Generic, Protocol, TypeVar
 
+from loky import ProcessPoolExecutor
 from threadpoolctl import threadpool_limits
 
-from .cells import FAILED, Outcome
-
 ATTEMPTS = 3
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
-_BROKEN_PIPE = (EOFError, OSError, pickle.UnpicklingError)
+SECONDS_BETWEEN_CALLS = 0.4
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS")
+_ENVIRONMENT = dict.fromkeys(_THREADS, "1") | {
+    "PYTHONSAFEPATH": "1",  # a user's random.py must not stand in for Python's
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # a worker grows by keeping shared work, which is no leak
+}
 
-
-class Numbered(Protocol):
-    @property
-    def number(self) -> int: ...
-
-
-Task = TypeVar("Task", bound=Numbered)
+Task = TypeVar("Task")
 Result = TypeVar("Result")
 _Taken = TypeVar("_Taken", contravariant=True)
 _Given = TypeVar("_Given", covariant=True)
 
 
 class Plays(Protocol[_Taken, _Given]):
-    """As ``sweep_cells.Player``. It is pickled for each worker."""
+    """As ``cells.Player``. It is pickled for each worker."""
 
     def play(self, cell: _Taken, /) -> _Given: ...
 
 
 class Deals(Protocol[_Given]):
-    """As ``sweep_dealing.Dealer``."""
+    """As ``dealing.Dealer``."""
 
     def deal(self, worker: Hashable, /) -> _Given | None: ...
+
+
+@dataclass(frozen=True)
+class Lost(Generic[Task]):
+    """A cell that killed every worker that tried it."""
+
+    cell: Task
+    cause: str = f"Its worker died {ATTEMPTS} times. If memory ran out, use fewer workers."
 
 
 def cores() -> int:
@@ -63,119 +66,73 @@ def play_here(player: Plays[Task, Result], dealer: Deals[Task]) -> Generator[Res
 
 
 def play_in_processes(
-    player: Plays[Task, Result], dealer: Deals[Task], count: int
-) -> Generator[Result | Outcome, None, None]:
-    """Play every cell on ``count`` workers, and yield each result as it comes. One that kills them is a failure."""
-    workers = [_Worker(player) for _ in range(count)]
-    running: dict[Future[Result | Outcome], _Worker[Task, Result]] = {}
-    with ThreadPoolExecutor(count) as threads:
+    player: Plays[Task, Result], dealer: Deals[Task], count: int, waiting: Callable[[], None] = lambda: None
+) -> Generator[Result | Lost[Task], None, None]:
+    """Play every cell on ``count`` workers, and yield each result as it comes. A worker that dies is replaced.
 
-        def occupy(worker: _Worker[Task, Result]) -> None:
-            if cell := dealer.deal(worker):
-                running[threads.submit(worker.play, cell)] = worker
+    ``waiting`` is called whenever nothing has come for a moment. If it raises, the workers are stopped.
+    """
+    pickled, (lifeline, held) = pickle.dumps(player), Pipe(duplex=False)
+    pools: dict[int, tuple[ProcessPoolExecutor, Future[None]]] = {}
+    running: dict[Future[Result], tuple[int, Task, int]] = {}
 
+    def occupy(worker: int, cell: Task | None, attempt: int = 1) -> None:
+        if cell is None:
+            return
+        if worker not in pools:
+            pool = ProcessPoolExecutor(1, initializer=_settle_in, initargs=(lifeline,), env=_ENVIRONMENT)
+            pools[worker] = pool, pool.submit(_take_player, pickled)
         try:
-            for worker in workers:
-                occupy(worker)
-            while running:
-                for future in wait(running, 1, FIRST_COMPLETED).done:  # Windows sees Ctrl-C only between waits
-                    outcome = future.result()
-                    occupy(running.pop(future))
-                    yield outcome
-        finally:
-            for worker in workers:
-                worker.dismiss()
-    for worker in workers:
-        worker.bury()
+            future = pools[worker][0].submit(_play, cell)
+        except BrokenExecutor as error:  # it died between two cells
+            (future := Future()).set_exception(error)
+        running[future] = worker, cell, attempt
 
-
-class _Worker(Generic[Task, Result]):
-    """A process that is started when needed, and again if it dies."""
-
-    def __init__(self, player: Plays[Task, Result]) -> None:
-        self._player = player
-        self._process: subprocess.Popen[bytes] | None = None
-        self._dismissed = False
-        self._lock = threading.Lock()
-
-    def play(self, cell: Task) -> Result | Outcome:
-        began, code = False, None
-        for _ in range(ATTEMPTS):
-            try:
-                if self._process is None:
-                    self._start()
-                    self._ask(self._player)
-                began = True
-                return self._ask(cell)
-            except _BROKEN_PIPE:
-                code = self.bury()
-        if not began:
-            raise ChildProcessError(f"A worker process could not start (exit code {code}). Try --workers 1.")
-        cause = f"Its worker died {ATTEMPTS} times (exit code {code}). If memory ran out, use fewer workers."
-        return Outcome(cell.number, FAILED, cause)
-
-    def dismiss(self) -> None:
-        """Stop the process for good. Another thread may be waiting for it."""
-        with self._lock:
-            self._dismissed = True
-            if self._process:
-                self._process.kill()
-                self._process.wait()
-
-    def bury(self) -> int | None:
-        """Close the process's streams, and give its exit code."""
-        with self._lock:
-            process, self._process = self._process, None
-        if process is None:
-            return None
-        process.kill()
-        with suppress(OSError), process:
-            pass
-        return process.wait()
-
-    def _start(self) -> None:
-        with self._lock:
-            if self._dismissed:
-                raise EOFError
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                # Ctrl-C is for the sweep alone, which then stops its workers.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
-
-    def _ask(self, message: object) -> Any:
-        assert self._process and self._process.stdin and self._process.stdout
-        _send(message, self._process.stdin)
-        return pickle.load(self._process.stdout)
-
-
-def serve() -> None:
-    """Be a worker: take a ``Player``, then answer each cell with its outcome."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a solver prints must not get among the answers
-    messages: SimpleQueue[Any] = SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                messages.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(1)
-
-    threading.Thread(target=listen, daemon=True).start()
     try:
-        player = messages.get()
-        _send("ready", answers)
-        while True:
-            _send(player.play(messages.get()), answers)
-    except BrokenPipeError:
-        os._exit(1)
+        for worker in range(count):
+            occupy(worker, dealer.deal(worker))
+        while running:
+            if not (done := wait(running, SECONDS_BETWEEN_CALLS, FIRST_COMPLETED).done):
+                waiting()
+            for future in done:
+                worker, cell, attempt = running.pop(future)
+                failure_to_start = pools[worker][1].exception()
+                if died := failure_to_start or isinstance(future.exception(), BrokenExecutor):
+                    pools.pop(worker)[0].shutdown(kill_workers=True)
+                    if attempt < ATTEMPTS:
+                        occupy(worker, cell, attempt + 1)
+                        continue
+                if failure_to_start:
+                    cause = str(failure_to_start).partition(". ")[0].rstrip(".")
+                    raise ChildProcessError(f"A worker process could not start: {cause}. Try --workers 1.")
+                occupy(worker, dealer.deal(worker))
+                yield Lost(cell) if died else future.result()
+    finally:
+        for pool, _ in pools.values():
+            pool.shutdown(kill_workers=True)
+        held.close()
+        lifeline.close()
 
 
-def _send(message: Any, stream: IO[bytes]) -> None:
-    pickle.dump(message, stream)
-    stream.flush()
+_player: Plays[Any, Any]
+"""In a worker, what plays its cells."""
+
+
+def _settle_in(lifeline: Any) -> None:
+    def end_with_the_sweep() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)  # loky's workers would outlive a sweep that is killed, and a thread has no gentler way out
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the sweep, which then stops its workers
+    os.dup2(2, 1)  # what a solver prints must not get into --json
+    threading.Thread(target=end_with_the_sweep, daemon=True).start()
+
+
+def _take_player(pickled: bytes) -> None:
+    global _player
+    _player = pickle.loads(pickled)
+
+
+def _play(cell: Any) -> Any:
+    return _player.play(cell)

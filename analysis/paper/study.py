@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...agents.planning import Progress
-from ..experiments.workers import play_here, play_in_processes
+from ..experiments.workers import Lost, play_here, play_in_processes
 
 Case = Mapping[str, Any]
 """What sets one row of a table apart, such as its slope."""
@@ -71,11 +71,6 @@ class Task:
     case: tuple[tuple[str, Any], ...]
     replication: int
 
-    @property
-    def number(self) -> int:
-        """What a worker that dies reports it by."""
-        return self.replication
-
 
 @dataclass(frozen=True)
 class Batch:
@@ -113,7 +108,7 @@ def carry_out(batches: Iterable[Batch], effort: Effort, workers: int, progress: 
     progress(f"0 of {len(tasks):,} problems solved")
     with closing(outcomes):
         for outcome in outcomes:
-            if not isinstance(outcome, tuple):
+            if isinstance(outcome, Lost):
                 raise ChildProcessError(f"A problem could not be solved. {outcome.cause}")
             task, results[task] = outcome
             progress(f"{len(results):,} of {len(tasks):,} problems solved")
