@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 CONFIDENCE = 0.95
 Verdict = Literal["higher", "lower", "within noise", "identical", "too few replications"]
@@ -27,6 +27,19 @@ class Estimate:
     def margin(self) -> float:
         """Half the interval's width."""
         return (self.high - self.low) / 2
+
+    @property
+    def p_value(self) -> float:
+        """Student's test that the mean is zero, for an interval at ``CONFIDENCE``."""
+        if self.count < 2 or self.margin == 0:
+            return math.nan if self.count < 2 else float(self.mean == 0)
+        error = self.margin / stdtrit(self.count - 1, (1 + CONFIDENCE) / 2)
+        return float(2 * stdtr(self.count - 1, -abs(self.mean) / error))
+
+    @property
+    def clear(self) -> bool:
+        """Whether the interval leaves out zero."""
+        return self.verdict in ("higher", "lower")
 
     @property
     def verdict(self) -> Verdict:

@@ -12,7 +12,8 @@ from .output import print_json, print_table, say, showing_progress, stdout, warn
 NO_RESULT, INTERRUPTED = 1, 130
 
 ExperimentArgument = Annotated[
-    str, typer.Argument(metavar="[SCENARIO]", help="An experiment file, a scenario file, or a built-in scenario.")
+    str,
+    typer.Argument(metavar="[SCENARIO]", help="A scenario, an experiment file, or an experiment's folder to repeat."),
 ]
 FolderOption = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="The folder for the results. The same command resumes there.")

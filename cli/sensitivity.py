@@ -78,15 +78,17 @@ def sensitivity(
 
 
 def _describe(found: "Sensitivity", complete: bool) -> None:
-    from ..analysis.experiments.journal import REPORT
     from ..analysis.experiments.measures import HEADLINE
-    from ..analysis.experiments.sensitivity_report import MEANINGS, indices_table
+    from ..analysis.experiments.report import REPORT
+    from ..analysis.experiments.sensitivity_report import MEANINGS, answers, indices_table
 
     say(found.question, "bold")
     if complete:
         say(f"{MEANINGS[found.method]}\n")
-        print_wide_table(*indices_table(found, HEADLINE), text_columns=2)
+        print_wide_table(*indices_table(found, HEADLINE), text_columns=3)
         say("  ± is the 95% bootstrap interval.\n", "dim")
+        for answer in answers(found):
+            say(answer)
     for note in found.notes:
         say(f"Note: {note}", "yellow")
     say(f"Saved in {found.folder}. Open {REPORT}.")

@@ -40,6 +40,10 @@ def sweep(
     baseline: Annotated[
         str | None, typer.Option(metavar="POLICY", help="A policy's name, or KEY=VALUE. Default: the first listed.")
     ] = None,
+    match: Annotated[
+        str | None,
+        typer.Option(metavar="MEASURE", help="Also compare at the price that keeps this the same, as farmer_income."),
+    ] = None,
     detail: Annotated[bool, typer.Option("--detail", help="Also save every farmer's seasons in every cell.")] = False,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -61,6 +65,7 @@ def sweep(
             overrides=parse_overrides(overrides),
             replications=replications,
             baseline=baseline,
+            match=match,
             out=out,
             overwrite=overwrite,
             detail=detail or None,
@@ -89,6 +94,7 @@ def _as_json(finished: "Sweep") -> dict[str, Any]:
         **counts,
         "baseline": finished.baseline,
         "idle_keys": finished.idle_keys,
+        "answer": finished.answer,
         "notes": finished.notes,
         "summary": finished.summary.to_dict("records"),
         "differences": finished.differences.to_dict("records"),
@@ -96,22 +102,26 @@ def _as_json(finished: "Sweep") -> dict[str, Any]:
 
 
 def _describe(finished: "Sweep") -> None:
-    from ..analysis.experiments.journal import REPORT
-    from ..analysis.experiments.measures import HEADLINE
-    from ..analysis.experiments.wording import LEGEND, answers, differences_table, means_table
+    from ..analysis.experiments.naming import policy_name
+    from ..analysis.experiments.report import REPORT
+    from ..analysis.experiments.wording import LEGEND, differences_table, means_table
 
     policies, counts = len(finished.grid.policies), finished.counts()
     shown = range(min(policies, _MOST_ROWS))
     resumed = f" ({counts['resumed']:,} of {counts['cells']:,} cells were already done)" if counts["resumed"] else ""
     say(finished.question, "bold")
     say(f"{finished.settings['name']}; policies: {policies:,}; replications: {finished.grid.replications:,}{resumed}")
-    _print("Means a season", means_table(finished, HEADLINE, shown))
+    _print("Means a season", means_table(finished, finished.headline, shown))
     if policies > 1:
-        _print(f"Differences from {finished.baseline}", differences_table(finished, HEADLINE, shown))
+        baseline = policy_name(finished, finished.baseline_number)
+        _print(f"Differences from {baseline}", differences_table(finished, finished.headline, shown))
     say(f"  {LEGEND}" + f" The first {_MOST_ROWS} policies are shown." * (policies > _MOST_ROWS), "dim")
-    say()
-    for answer in answers(finished):
-        say(answer)
+    for heading, sentences in finished.answer.items():
+        say(f"\n{heading}", "bold")
+        for sentence in sentences:
+            say(f"- {sentence}")
+    if finished.notes:
+        say()
     for note in finished.notes:
         say(f"Note: {note}", "yellow")
     say(f"\nSaved in {finished.folder}. Open {REPORT}.")

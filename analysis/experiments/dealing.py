@@ -13,7 +13,7 @@ import numpy as np
 from .cells import Cell
 from .policies import Grid, Policy
 
-_SUPPLY_SECTIONS = ("seed", "population", "types", "yields", "irrigation", "farmers", "menu", "weather", "assumed")
+_HER_SECTIONS = ("manufacturer", "demand", "freight", "emergency", "seasons")
 _CHECK_SAMPLES = 1000
 _MOST_MEMO_MEGABYTES = 256
 
@@ -58,4 +58,4 @@ def memo_megabytes(grid: Grid) -> float:
 
 def _supply_side(policy: Policy) -> str:
     settings = json.loads(policy.settings)
-    return json.dumps([policy.tables, *(settings[name] for name in _SUPPLY_SECTIONS), settings["spot"]])
+    return json.dumps([policy.tables, *(section for name, section in settings.items() if name not in _HER_SECTIONS)])

@@ -23,10 +23,12 @@ _ENTRIES = {
     "replications": (int, "a whole number"),
     "baseline": (str, "a policy's name"),
     "detail": (bool, "true or false"),
-    "set": (dict, "a section of keys and values"),
-    "vary": (dict, "a section of keys and lists"),
-    "policies": (dict, "sections such as [policies.NAME]"),
-    "ranges": (dict, "a section of keys and pairs [LOW, HIGH]"),
+    "set": (Mapping, "a section of keys and values"),
+    "vary": (Mapping, "a section of keys and lists"),
+    "policies": (Mapping, "sections such as [policies.NAME]"),
+    "match": (str | Mapping, 'a measure, such as "farmer_income"'),
+    "measures": (list, "a list of measures"),
+    "ranges": (Mapping, "a section of keys and pairs [LOW, HIGH]"),
     "method": (str, "morris or sobol"),
     "samples": (int, "a whole number"),
 }
@@ -58,6 +60,8 @@ class Experiment:
     policies: dict[str, dict[str, Level]] = field(default_factory=dict)
     ranges: dict[str, list[Level]] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
+    layout: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """In a sweep read from its folder, where every policy is a named one: each one's ``position`` and ``values``."""
 
 
 def describe(source: Source, **given: Any) -> Experiment:
@@ -81,7 +85,7 @@ def describe(source: Source, **given: Any) -> Experiment:
         vary,
         _policies(written.get("policies", {}), folder) | _policies(given.get("policies", {}), here),
         ranges,
-        {name: value for name, value in entries.items() if not isinstance(value, Mapping)},
+        {name: value for name, value in entries.items() if name not in ("set", "vary", "policies", "ranges")},
     )
 
 
@@ -141,7 +145,7 @@ def _check_entries(entries: dict[str, Any], place: str) -> None:
             continue
         kind, wanted = _ENTRIES[name]
         entries[name] = value = value.item() if isinstance(value, np.generic) else value
-        if not (isinstance(value, Mapping) if kind is dict else type(value) is kind):
+        if not (type(value) is int if kind is int else isinstance(value, kind)):
             problems.append(f"{place}{name} is {value!r}, but must be {wanted}.")
     if problems:
         raise InputError(*problems)
@@ -155,12 +159,12 @@ def _policies(policies: Mapping[Any, Any], folder: Path) -> dict[str, dict[str, 
 
 
 def _levels(keys: Mapping[str, Any], folder: Path) -> dict[str, Level]:
-    return {key: _level(key, value, folder) for key, value in _dotted(keys)}
+    return {key: _level(key, value, folder) for key, value in dotted(keys)}
 
 
 def _lists(keys: Mapping[str, Any], folder: Path, section: str) -> dict[str, list[Level]]:
     lists = {}
-    for key, values in _dotted(keys):
+    for key, values in dotted(keys):
         is_list = isinstance(values, Iterable) and not isinstance(values, str | pd.DataFrame)
         lists[key] = [_level(key, value, folder, place) for place, value in enumerate(values if is_list else (), 1)]
         if not lists[key]:
@@ -168,10 +172,11 @@ def _lists(keys: Mapping[str, Any], folder: Path, section: str) -> dict[str, lis
     return lists
 
 
-def _dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested keys, one by one."""
     for key, value in keys.items():
         if isinstance(value, Mapping):
-            yield from _dotted(value, f"{prefix}{key}.")
+            yield from dotted(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
 

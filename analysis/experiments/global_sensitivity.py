@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 from os import PathLike
 from pathlib import Path
@@ -10,14 +11,19 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from ...agents import Farmer, Manufacturer
+from ...agents.farmers import FarmerClass
 from ...agents.planning import Progress, quiet
 from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.building.draft import DEFAULT_SCENARIO
 from ...scenarios.spec.schema import Settings
 from ...scenarios.spec.section import declared_keys
+from ...scenarios.storing.kinds import SENSITIVITY
+from .casting import Cast
 from .cells import INFEASIBLE
-from .description import Experiment, Level, Source, describe, label_of
+from .description import Experiment, Level, Source, label_of
 from .execution import Arrangements, carried_out
+from .inputs import experiment_of, save_inputs
 from .measures import DRAWN
 from .policies import MAX_POLICIES, build_grid
 from .sensitivity_indices import INDICES, SAMPLES, Screen
@@ -47,6 +53,8 @@ def sensitivity(
     samples: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     replications: int | None = None,
+    farmer_class: FarmerClass = Farmer,
+    manufacturer_class: type[Manufacturer] = Manufacturer,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
     workers: int | None = None,
@@ -58,10 +66,12 @@ def sensitivity(
     Without ranges, the inputs that the paper does not give are ranked. The other arguments are those of ``sweep``.
     """
     entries = {"set": overrides, "replications": replications, "method": method, "samples": samples}
-    experiment = describe(scenario, ranges=ranges, **entries)
+    experiment = experiment_of(scenario, ranges=ranges, **entries)
     options = experiment.options
-    if experiment.vary or experiment.policies or options.keys() & {"baseline", "detail"}:
-        raise InputError(f"{scenario}: vary, policies, baseline and detail are for 'contract-farming sweep'.")
+    if experiment.vary or experiment.policies or options.keys() & {"baseline", "detail", "match", "measures"}:
+        raise InputError(
+            f"{scenario}: vary, policies, baseline, detail, match and measures are for 'contract-farming sweep'."
+        )
     # The indices need a result at every point, so a plan that falls short is played all the same.
     experiment = replace(experiment, overrides=experiment.overrides | {"manufacturer.if_infeasible": "play-on"})
     base = load_scenario(experiment.scenario, experiment.overrides)
@@ -73,21 +83,24 @@ def sensitivity(
     points = screen.points()
     policies = {f"point {number}": _levels(point.tolist(), spans) for number, point in enumerate(points, 1)}
     grid = build_grid(replace(experiment, policies=policies), options.get("replications", REPLICATIONS), progress)
-    with carried_out(grid, Arrangements(out, overwrite, workers, scheduler), progress) as gathered:
+    question, folder = options.get("question") or "Which inputs matter?", None if out is None else Path(out)
+    kept = {"question": question, "replications": grid.replications, "method": name, "samples": screen.samples}
+    saving = partial(save_inputs, base, {"options": kept, "ranges": spans})
+    how = Arrangements(SENSITIVITY, folder, overwrite, workers, scheduler)
+    with carried_out(grid, Cast(farmer_class, manufacturer_class), how, saving, progress) as (gathered, stage):
         results, tables = gathered.results, []
         for measure in DRAWN:
             values = results[measure.column].to_numpy().reshape(len(points), -1).mean(axis=1)
             table = pd.DataFrame({"measure": measure.column, "key": list(spans)} | screen.indices(points, values))
             tables.append(table.sort_values(next(iter(INDICES[name])), ascending=False, kind="stable"))
-        indices, folder = pd.concat(tables, ignore_index=True), None if out is None else Path(out)
+        indices = pd.concat(tables, ignore_index=True)
         notes = [*_notes(results, indices, name), *grid.warnings]
-        question = options.get("question") or "Which inputs matter?"
         found = Sensitivity(indices, results, name, spans, notes, question, base, folder)
-        if folder is not None:
+        if stage:
             progress("Writing the report")
             from .sensitivity_report import save_sensitivity  # Matplotlib is slow to import
 
-            save_sensitivity(found, folder)
+            save_sensitivity(found, stage)
     return found
 
 

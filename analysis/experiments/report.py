@@ -1,65 +1,48 @@
 """Writes a finished sweep's tables, figures and report."""
 
-import warnings
 from pathlib import Path
 
-import pandas as pd
-from matplotlib.figure import Figure
-
-from ...scenarios.building.saving import FORMULA_STARTS
-from ...simulator.folders import staged_file
+from ...agents.planning import Progress
+from ...scenarios.storing.csv_files import write_csv
 from ..reports import write_report
-from . import wording as sweep_wording
+from . import answers, wording
 from .cells import OK
 from .figures import draw_sweep
-from .journal import REPORT
-from .measures import FURTHER, HEADLINE
-from .results import Sweep
+from .measures import IN_TABLES_ONLY
+from .naming import policy_name
+from .results import TABLES, Sweep
 
+REPORT, WRITING = "report.html", "Writing the report"
 MOST_TABLE_ROWS = 200
+_MEASURES_A_TABLE = 6
 
 
-def save_sweep(sweep: Sweep, folder: Path) -> None:
-    """The tables go first, so that nothing in drawing can cost a result."""
-    for name in ("results", "summary", "differences", "contract_shares"):
-        save_table(getattr(sweep, name), folder / f"{name}.csv")
-    drawings = list(draw_sweep(sweep))
-    for drawing in drawings:
-        save_figure(drawing.figure, folder / "figures" / f"{drawing.name}.png")
+def save_sweep(sweep: Sweep, stage: Path, progress: Progress) -> None:
+    for name in TABLES:
+        progress(WRITING)
+        write_csv(getattr(sweep, name), stage / f"{name}.csv")
+    drawings = {}
+    for drawing in draw_sweep(sweep):
+        progress(WRITING)
+        drawing.save(stage / "figures")
+        drawings[drawing.name] = drawing
     shown = range(min(len(sweep.status), MOST_TABLE_ROWS))
+    further = [measure for measure in sweep.measures if measure not in (*sweep.headline, *IN_TABLES_ONLY)]
+    batches = [sweep.headline, *(further[n : n + _MEASURES_A_TABLE] for n in range(0, len(further), _MEASURES_A_TABLE))]
     troubled = sweep.results[sweep.results["status"] != OK]
     write_report(
-        folder / REPORT,
+        stage / REPORT,
         "sweep.html",
         title=sweep.question,
         sweep=sweep,
-        answers=list(sweep_wording.answers(sweep)),
-        legend=sweep_wording.LEGEND,
-        means=[sweep_wording.means_table(sweep, measures, shown) for measures in (HEADLINE, FURTHER)],
-        differences=[sweep_wording.differences_table(sweep, measures, shown) for measures in (HEADLINE, FURTHER)],
+        headings=answers,
+        baseline=policy_name(sweep, sweep.baseline_number),
+        legend=wording.LEGEND,
+        means=[wording.means_table(sweep, measures, shown) for measures in batches],
+        differences=[wording.differences_table(sweep, measures, shown) for measures in batches],
+        contrasts=wording.contrast_tables(sweep),
+        measures=[*sweep.headline, *further],
         drawings=drawings,
         troubled=troubled[["policy", "replication", "status", "cause"]].head(MOST_TABLE_ROWS).to_numpy().tolist(),
         most_rows=MOST_TABLE_ROWS,
     )
-
-
-def save_table(table: pd.DataFrame, path: Path) -> None:
-    """CSV with every digit. An apostrophe keeps a spreadsheet from running text as a formula."""
-
-    def harmless(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
-
-    texts = {name: column.map(harmless) for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)}
-    is_ascii = all(str(cell).isascii() for column in texts.values() for cell in column.unique())
-    with staged_file(path) as file:  # Excel needs a byte-order mark to show other scripts
-        shown = table.assign(**{str(name): column for name, column in texts.items()})
-        shown.to_csv(file, index=False, lineterminator="\n", encoding="utf-8" if is_ascii else "utf-8-sig")
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    """Save a PNG, and keep its layout, which is the slow part of drawing it again for the report."""
-    path.parent.mkdir(exist_ok=True)
-    with staged_file(path) as file, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(file)
-    figure.set_layout_engine(None)

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..drawing.style import BLUE, GREY, INK, ORANGE, dress, literal, new_figure, short_number
+from ...scenarios.spec.labels import key_label
+from ...scenarios.storing.csv_files import write_csv
+from ..drawing.style import BLUE, GREY, INK, ORANGE
 from ..reports import write_report
-from .journal import REPORT, RESULTS
-from .measures import DRAWN, Measure
-from .report import save_figure, save_table
+from .measures import COST, DRAWN, INCOME, Measure
+from .naming import capital
+from .panels import Drawing, name_rows, new_panel, rows_height
+from .report import REPORT
 from .sensitivity_indices import INDICES
 from .sensitivity_results import Sensitivity
 
@@ -23,44 +24,58 @@ MEANINGS = {
 _VARIANCE = Measure("", "", "share")
 
 
-def save_sensitivity(found: Sensitivity, folder: Path) -> None:
-    save_table(found.results, folder / RESULTS)
-    save_table(found.indices, folder / "indices.csv")
-    figure = _draw(found) if found.indices.notna().all(axis=None) else None
-    if figure:
-        save_figure(figure, folder / "figures" / "indices.png")
+def save_sensitivity(found: Sensitivity, stage: Path) -> None:
+    write_csv(found.results, stage / "results.csv")
+    write_csv(found.indices, stage / "indices.csv")
+    drawing = _draw(found) if found.indices.notna().all(axis=None) else None
+    if drawing:
+        drawing.save(stage / "figures")
     headings, rows = indices_table(found, DRAWN)
-    context = {"found": found, "figure": figure, "headings": headings, "rows": rows, "meaning": MEANINGS[found.method]}
-    write_report(folder / REPORT, "sensitivity.html", title=found.question, **context)
+    context = {"found": found, "drawing": drawing, "headings": headings, "rows": rows, "answers": answers(found)}
+    write_report(stage / REPORT, "sensitivity.html", title=found.question, **context)
+
+
+def answers(found: Sensitivity) -> list[str]:
+    """For each side, the key that matters most."""
+    (index, margin, *_), sentences = INDICES[found.method], []
+    for measure in (COST, INCOME):
+        table = _of(found, measure).sort_values(index, ascending=False).head(2)
+        if len(table) == 2 and table[index].iloc[0] > 0:
+            first, second = map(key_label, table.index)
+            is_close = table[index].iloc[0] - table[index].iloc[1] < table[margin].sum()
+            rest = f", though the {second} is within noise of it" if is_close else ""
+            sentences.append(f"Over these ranges, the {first} matters most to {measure.phrase}{rest}.")
+    return sentences
 
 
 def indices_table(found: Sensitivity, measures: Sequence[Measure]) -> tuple[list[str], list[list[str]]]:
     """Headings, and a row for each key: its range, and its main index for each measure."""
     index, margin, *_ = INDICES[found.method]
-    rows = [[key, "{:g} to {:g}".format(*found.ranges[key])] for key in _ranked(found)]
+    rows = [[capital(key_label(key)), key, "{:g} to {:g}".format(*found.ranges[key])] for key in _ranked(found)]
     for measure in measures:
         table, unit = _of(found, measure), _unit(found, measure)
         for row, value, reach in zip(rows, table[index], table[margin], strict=True):
             row.append(unit.show(value, reach))
-    return ["Key", "Range", *(_heading(found, measure) for measure in measures)], rows
+    return ["Input", "Key", "Range", *(_heading(found, measure) for measure in measures)], rows
 
 
-def _draw(found: Sensitivity) -> Figure:
-    keys, (index, margin, *_) = _ranked(found), INDICES[found.method]
-    figure, rows = new_figure(10.5, 2 * (1.0 + 0.24 * len(keys))), np.arange(len(keys))
-    for axes, measure in zip(figure.subplots(2, 3, sharey=True).flat, DRAWN, strict=True):
+def _draw(found: Sensitivity) -> Drawing:
+    names, (index, margin, *_) = [key_label(key) for key in _ranked(found)], INDICES[found.method]
+    panels, rows = [], np.arange(len(names))
+    for measure in DRAWN:
         table, scale = _of(found, measure), _unit(found, measure).scale
-        dress(axes, _heading(found, measure)).grid(False)
+        figure, axes = new_panel(_heading(found, measure), rows_height(names))
+        axes.grid(False)
         whiskers = {"ecolor": INK, "elinewidth": 1}
         axes.barh(rows, scale * table[index], 0.65, xerr=scale * table[margin], color=BLUE, error_kw=whiskers)
         if found.method == "sobol":
             axes.plot(scale * table["first_order"], rows, "D", color=ORANGE, markersize=4)
         axes.axvline(0, color=GREY, linewidth=0.8)
         axes.set_xlim(0, None if table[index].any() else 1)
-        axes.xaxis.set(major_locator=MaxNLocator(4), major_formatter=FuncFormatter(short_number))
-        axes.set_yticks(rows, [literal(key) for key in keys])
-        axes.set_ylim(len(keys) - 0.4, -0.6)
-    return figure
+        name_rows(axes, names)
+        panels.append(figure)
+    marks = " A diamond is the first-order index: the key's part on its own." * (found.method == "sobol")
+    return Drawing("indices", panels, MEANINGS[found.method] + marks)
 
 
 def _ranked(found: Sensitivity) -> list[str]:

@@ -1,19 +1,29 @@
 """Policy experiments: every policy meets the same farmers and weather, so their results can be compared in pairs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ...agents import Farmer, Manufacturer
+from ...agents.farmers import FarmerClass
 from ...agents.planning import Progress, quiet
 from ...scenarios import InputError
 from ...scenarios.building.draft import DEFAULT_SCENARIO
-from .description import Source, describe
+from ...scenarios.storing.kinds import SWEEP
+from .casting import Cast
+from .cells import Goal
+from .description import Source
 from .execution import Arrangements, carried_out
+from .inputs import experiment_of, save_policies
+from .measures import HEADLINE, measures_named
+from .naming import question_of
 from .policies import build_grid, find_baseline
 from .results import Sweep
 
 REPLICATIONS = 10
+_KEPT_OPTIONS = ("question", "detail", "match", "measures")
 
 
 def sweep(
@@ -24,6 +34,10 @@ def sweep(
     overrides: Mapping[str, Any] | None = None,
     replications: int | None = None,
     baseline: str | None = None,
+    match: str | Mapping[str, str] | None = None,
+    measures: Sequence[str] | None = None,
+    farmer_class: FarmerClass = Farmer,
+    manufacturer_class: type[Manufacturer] = Manufacturer,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
     detail: bool | None = None,
@@ -33,24 +47,31 @@ def sweep(
 ) -> Sweep:
     """Play every combination of ``vary``, as in ``{"menu.slope": [-1, -2]}``, under each of the named ``policies``.
 
-    ``scenario`` may be an experiment file, whose entries the other arguments override. With ``out``, cells are saved
-    as they end, the same call resumes, and tables, figures and a report are written. ``workers`` is one for each
-    core unless given; ``scheduler`` is the address of a Dask cluster. Raises ``InputError`` before any cell is played.
+    ``scenario`` may be an experiment file or a sweep's folder, whose entries the other arguments override. With
+    ``out``, cells are saved as they end, the same call resumes, and tables, figures and a report are written. With
+    ``match="farmer_income"``, each policy is also played at the price that gives farmers the baseline's income.
+    ``workers`` is one for each core unless given; ``scheduler`` is the address of a Dask cluster.
+
+    Raises ``InputError`` before any cell is played. To cancel a sweep, raise an exception from ``progress``.
     """
+    cast = Cast(farmer_class, manufacturer_class)
     entries = {"set": overrides, "replications": replications, "baseline": baseline, "detail": detail}
-    experiment = describe(scenario, vary=vary, policies=policies, **entries)
+    entries |= {"match": match, "measures": list(measures) if isinstance(measures, tuple) else measures}
+    experiment = experiment_of(scenario, vary=vary, policies=policies, **entries)
     options = experiment.options
     if experiment.ranges or options.keys() & {"method", "samples"}:
         raise InputError(f"{scenario}: ranges, method and samples are for 'contract-farming sensitivity'.")
+    headline = measures_named(options["measures"]) if "measures" in options else HEADLINE
     grid = build_grid(experiment, options.get("replications", REPLICATIONS), progress)
     base = find_baseline(experiment, grid)
-    question = options.get("question") or f"The effect of {', '.join(grid.axes)}"
-    how = Arrangements(out, overwrite, workers, scheduler, options.get("detail", False))
-    with carried_out(grid, how, progress) as gathered:
-        finished = Sweep(grid, gathered, base, question, None if out is None else Path(out))
-        if finished.folder is not None:
-            progress("Writing the report")
+    question, folder = options.get("question") or question_of(grid), None if out is None else Path(out)
+    save_inputs = partial(save_policies, grid, base, {name: options[name] for name in _KEPT_OPTIONS if name in options})
+    how = Arrangements(SWEEP, folder, overwrite, workers, scheduler, options.get("detail", False))
+    goal = grid.match and Goal(grid.match, grid.policies[base])
+    with carried_out(grid, cast, how, save_inputs, progress, goal) as (gathered, stage):
+        finished = Sweep(grid, gathered, base, question, folder, headline)
+        if stage:
             from .report import save_sweep  # Matplotlib is slow to import
 
-            save_sweep(finished, finished.folder)
+            save_sweep(finished, stage, progress)
     return finished

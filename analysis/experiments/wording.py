@@ -1,15 +1,15 @@
-"""A sweep's tables and answers as text, for the terminal and the report alike."""
+"""A sweep's tables as text, for the terminal and the report alike."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..statistics import Estimate
 from .cells import FAILED, INFEASIBLE
-from .measures import HEADLINE, Measure
-from .policies import NAMED
+from .measures import COST, INCOME, Measure
+from .naming import axis_name, capital, level_name, policy_name
 from .results import Sweep
 
+_MOST_CONTRAST_ROWS, _MOST_CONTRAST_COLUMNS = 20, 6
 NOISE = "~"
 LEGEND = f"± is the 95% confidence interval. {NOISE} marks a difference that is within noise."
 
@@ -24,7 +24,7 @@ class TextTable:
 
 def means_table(sweep: Sweep, measures: Sequence[Measure], policies: Sequence[int]) -> TextTable:
     """Each policy's means. If any cell was infeasible or failed, a last column says how many."""
-    headings = [*sweep.grid.axes, *(measure.heading(sweep.settings["currency"]) for measure in measures)]
+    headings = [*_axes(sweep), *(measure.heading(sweep.settings["currency"]) for measure in measures)]
     troubled = any(_trouble(sweep, policy) for policy in policies)
     rows = []
     for policy in policies:
@@ -43,58 +43,41 @@ def differences_table(sweep: Sweep, measures: Sequence[Measure], policies: Seque
     headings = [measure.heading(sweep.settings["currency"], difference=True) for measure in measures]
     rows = [
         _position(sweep, policy) + [_change(sweep, policy, measure) for measure in measures]
-        for policy in policies
-        if policy != sweep.baseline_number
+        for policy in sweep.rivals
+        if policy in policies
     ]
-    return TextTable([*sweep.grid.axes, *headings], rows, len(sweep.grid.policies[0].position))
+    return TextTable([*_axes(sweep), *headings], rows, len(sweep.grid.policies[0].position))
 
 
-def answers(sweep: Sweep) -> Iterator[str]:
-    """A sentence for each measure: which policies move it beyond noise, and the one that moves it most."""
-    for measure in HEADLINE:
-        changes = {policy: sweep.difference(policy, measure) for policy in sweep.others}
-        changes = {policy: change for policy, change in changes.items() if change.count > 1}
-        if not changes:
+def contrast_tables(sweep: Sweep) -> list[tuple[TextTable, str]]:
+    """For two keys, what the first does to each side within each value of the second. Each table has a caption."""
+    base, tables = sweep.baseline_number, []
+    for axis, other in list(sweep.crossings())[:1]:
+        plane = sweep.grid.along(base, axis, other)
+        if len(plane) > _MOST_CONTRAST_ROWS or plane.shape[1] > _MOST_CONTRAST_COLUMNS:
             continue
-        verdicts = [change.verdict for change in changes.values()]
-        tally = {word: verdicts.count(word) for word in ("lower", "higher", "within noise", "identical")}
-        parts = [_under(word, count, len(verdicts)) for word, count in tally.items() if count]
-        sentence = f"{measure.label}: {', '.join(parts)}"
-        clear = [policy for policy, change in changes.items() if change.verdict in ("lower", "higher")]
-        if not clear:
-            yield f"{sentence}."
-            continue
-        most = max(clear, key=lambda policy: abs(changes[policy].mean))
-        relative = sweep.relative(most, measure)
-        size = f"{relative:+.1%}" if abs(relative) >= 0.001 else f"{relative:+.3%}"
-        if measure.unit == "share" or math.isnan(relative):
-            size = measure.show(changes[most].mean, signed=True) + " points" * (measure.unit == "share")
-        name = sweep.grid.policies[most].name
-        yield (
-            f"{sentence}. The largest clear change is {size}, under '{name}'."
-            if len(changes) > 1
-            else f"{sentence} ({size})."
-        )
+        headings = [capital(axis_name(axis)), *(capital(policy_name(sweep, policy, [other])) for policy in plane[0])]
+        for measure in (COST, INCOME):
+            rows = [
+                [(level_name(sweep.grid, axis, label), "")]
+                + [_change(sweep, policy, measure, sweep.grid.moved(policy, axis, base)) for policy in row]
+                for label, row in zip(sweep.grid.axes[axis], plane.tolist(), strict=True)
+                if base not in row
+            ]
+            caption = (
+                f"The change in {measure.phrase}, in {sweep.settings['currency']}, from "
+                f"{policy_name(sweep, base, [axis])} at the same {axis_name(other)}. {LEGEND}"
+            )
+            tables.append((TextTable(headings, rows, 1), caption))
+    return tables
 
 
-def short_name(sweep: Sweep, policy: int) -> str:
-    """A policy's labels without their keys, for a chart that names the axes once."""
-    return ", ".join(sweep.grid.policies[policy].position.values())
-
-
-def axes_name(sweep: Sweep) -> str:
-    """What ``short_name`` lists."""
-    return "" if list(sweep.grid.axes) == [NAMED] else ", ".join(sweep.grid.axes)
-
-
-def _under(verdict: str, count: int, compared: int) -> str:
-    if compared == 1:
-        return verdict
-    return f"{verdict} under {'every policy' if count == compared else f'{count:,} of {compared:,}'}"
+def _axes(sweep: Sweep) -> list[str]:
+    return [capital(axis_name(axis)) for axis in sweep.grid.axes]
 
 
 def _position(sweep: Sweep, policy: int) -> list[tuple[str, str]]:
-    return [(label, "") for label in sweep.grid.policies[policy].position.values()]
+    return [(level_name(sweep.grid, *place), "") for place in sweep.grid.policies[policy].position.items()]
 
 
 def _with_interval(mean: Estimate, measure: Measure) -> str:
@@ -109,8 +92,8 @@ def _trouble(sweep: Sweep, policy: int) -> str:
     return ", ".join(f"{count} {status}" for status, count in counts.items() if count)
 
 
-def _change(sweep: Sweep, policy: int, measure: Measure) -> tuple[str, str]:
-    change = sweep.difference(policy, measure)
+def _change(sweep: Sweep, policy: int, measure: Measure, against: int | None = None) -> tuple[str, str]:
+    change = sweep.difference(policy, measure, against)
     text = measure.show(change.mean, change.margin, signed=True)
     if change.verdict == "identical":
         return "identical", "quiet"

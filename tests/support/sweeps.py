@@ -34,7 +34,7 @@ def after_cells(count, action):
 def recorded_cells(folder):
     """The numbers of the cells in a folder's log, in the order in which they ended."""
     lines = (folder / LOG).read_text().splitlines() if (folder / LOG).exists() else []
-    return [json.loads(line[9:])["cell"] for line in lines if line.endswith("]}")]
+    return [json.loads(line[9:])["cell"] for line in lines if line.endswith("}}")]
 
 
 def wait_until(condition, seconds=120):

@@ -125,9 +125,9 @@ def test_a_slip_in_an_experiment_file_names_the_file_and_the_entry(tmp_path):
         describe(tmp_path / "e.toml")
 
 
-@pytest.mark.parametrize("name", ["slope-and-correlation", "named-policies"])
+@pytest.mark.parametrize("name", ["slope-and-correlation", "named-policies", "contract-forms"])
 def test_the_examples_are_valid_and_name_their_own_command(name):
     path = Path("examples", f"{name}.toml")
     grid, _ = grid_of(ROOT / path)
-    assert len({policy.settings for policy in grid.policies}) == len(grid.policies) > 1
+    assert len({policy.settings for policy in grid.policies}) == sum(not one.matched for one in grid.policies) > 1
     assert re.match(f"# contract-farming sweep {path.as_posix()} ", (ROOT / path).read_text())

@@ -1,4 +1,3 @@
-import os
 import signal
 import subprocess
 import sys
@@ -7,8 +6,10 @@ import psutil
 import pytest
 
 from contract_farming.analysis.experiments import workers
-from contract_farming.analysis.experiments.journal import IDENTITY, LOG
+from contract_farming.analysis.experiments.identity import IDENTITY
+from contract_farming.analysis.experiments.journal import LOG
 from contract_farming.scenarios import InputError
+from support.files import contents
 from support.sweeps import (
     GRID,
     GRID_FLAGS,
@@ -39,7 +40,9 @@ def press_ctrl_c():
 
 
 def workers_of(process):
-    return [child for child in process.children() if child.status() != "zombie" and "serve()" in child.cmdline()[-1]]
+    return [
+        child for child in process.children() if child.status() != "zombie" and "LokyProcess" in str(child.cmdline())
+    ]
 
 
 def test_after_ctrl_c_the_same_command_resumes_to_the_same_bytes(cli, tmp_path, monkeypatch):
@@ -83,7 +86,7 @@ def test_two_workers_give_the_same_results_though_one_is_killed(tmp_path, expect
 @pytest.mark.slow
 def test_an_unguarded_script_that_is_killed_leaves_no_workers_and_resumes(tmp_path, expected):
     (tmp_path / "analysis.py").write_text(
-        "import time\nfrom contract_farming.analysis.sweeping import sweep\n"
+        "import time\nfrom contract_farming.analysis import sweep\n"
         "stall = lambda doing: time.sleep(300 * doing.startswith('3 of '))\n"
         f"sweep(vary={GRID}, overrides={TINY}, replications=3, workers=2, out='out', progress=stall)"
     )
@@ -92,7 +95,7 @@ def test_an_unguarded_script_that_is_killed_leaves_no_workers_and_resumes(tmp_pa
             wait_until(lambda: len(recorded_cells(tmp_path / "out")) == 3 or script.poll() is not None)
             children = workers_of(psutil.Process(script.pid))
             assert [child.environ()["OPENBLAS_NUM_THREADS"] for child in children] == ["1", "1"]
-            with pytest.raises(InputError, match="another sweep is running"):
+            with pytest.raises(InputError, match="another command is running"):
                 tiny_sweep(out=tmp_path / "out", overwrite=True)
         finally:
             script.kill()
@@ -102,29 +105,40 @@ def test_an_unguarded_script_that_is_killed_leaves_no_workers_and_resumes(tmp_pa
     assert resumed.results.equals(expected)
 
 
-def stand_in(monkeypatch, code):
-    """Workers run this code instead."""
-    start = subprocess.Popen
-    monkeypatch.setattr(
-        workers.subprocess, "Popen", lambda _, **options: start([sys.executable, "-c", code], **options)
-    )
+class Pile(list):
+    def deal(self, _):
+        return self.pop() if self else None
 
 
-@pytest.mark.skipif(os.name == "nt", reason="The stand-in relies on the size of a pipe.")
-def test_a_cell_that_kills_every_worker_is_recorded_as_failed(monkeypatch):
-    stand_in(
-        monkeypatch,
-        "import os, pickle\nos.write(1, pickle.dumps('ready'))\nwhile b'Cell' not in os.read(0, 10**6): pass",
-    )
-    found = tiny_sweep(**ONE, workers=2)
-    assert found.results["status"].tolist() == ["failed"]
-    assert "died 3 times" in found.results["cause"][0]
+class Arriving:
+    """In a worker, this becomes what its code evaluates to."""
+
+    def __init__(self, code):
+        self.code = code
+
+    def __reduce__(self):
+        return eval, (self.code,)
 
 
-def test_workers_that_cannot_start_stop_the_sweep(monkeypatch):
-    stand_in(monkeypatch, "raise SystemExit(4)")
+@pytest.mark.slow
+def test_a_cell_that_kills_every_worker_is_lost_and_the_rest_are_played():
+    fatal = Arriving("type('', (), {'play': lambda cell: __import__('os')._exit(1) if cell == 1 else cell})")
+    assert list(workers.play_in_processes(fatal, Pile([3, 1, 2]), 1)) == [2, workers.Lost(1), 3]
+
+
+def test_workers_that_cannot_start_stop_the_sweep():
     with pytest.raises(ChildProcessError, match="could not start"):
-        tiny_sweep(workers=2)
+        list(workers.play_in_processes(Arriving("1 / 0"), Pile([1]), 1))
+
+
+@pytest.mark.parametrize("count", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_an_exception_from_progress_cancels_and_leaves_the_folder_ready_to_resume(tmp_path, expected, count):
+    with pytest.raises(ZeroDivisionError):
+        tiny_sweep(out=tmp_path, workers=count, progress=after_cells(2, lambda: 1 / 0))
+    assert not workers_of(psutil.Process())
+    resumed = tiny_sweep(out=tmp_path)
+    assert resumed.counts()["resumed"] == 2
+    assert resumed.results.equals(expected)
 
 
 @pytest.mark.parametrize(
@@ -138,10 +152,10 @@ def test_workers_that_cannot_start_stop_the_sweep(monkeypatch):
 )
 def test_a_different_experiment_is_refused_and_nothing_is_lost(tmp_path, change, difference):
     tiny_sweep(**ONE, out=tmp_path)
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    before = contents(tmp_path)
     with pytest.raises(InputError, match=f"different experiment: .*{difference}"):
         tiny_sweep(**ONE | change, out=tmp_path)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    assert contents(tmp_path) == before
 
 
 def test_an_edited_roster_is_refused_but_one_saved_again_is_not(tmp_path):

@@ -76,7 +76,7 @@ def test_intervals_and_paired_differences_agree_with_scipy(done):
 @pytest.mark.slow
 def test_figures_put_each_mean_where_its_policy_lies():
     found = tiny_sweep({"manufacturer.learning": [False, True], "menu.slope": [-1, -2, -3]}, replications=2)
-    figures = {drawing.name: drawing.figure for drawing in draw_sweep(found)}
+    figures = {drawing.name: drawing.panels[0] for drawing in draw_sweep(found)}
     means = found.results.pivot_table("total_cost", "manufacturer.learning", "menu.slope").to_numpy()
     lines = figures["lines"].axes[0].lines
     assert lines[0].get_xdata().tolist() == [-3, -2, -1]
@@ -129,7 +129,7 @@ def test_a_failed_cell_is_recorded_the_rest_go_on_and_it_is_tried_again(tmp_path
         first.results["cause"][first.results["status"] == "failed"].tolist()
         == ["ZeroDivisionError: division by zero"] * 2
     )
-    assert first.differences["pairs"].tolist() == [2] * 16 + [3] * 8
+    assert first.differences["pairs"].tolist() == [2] * 2 * len(first.measures) + [3] * len(first.measures)
     assert "2 of 12 cells failed" in (tmp_path / "report.html").read_text("utf-8")
     second = tiny_sweep(out=tmp_path)
     assert second.counts()["resumed"] == 10
@@ -174,6 +174,7 @@ def test_a_cell_too_long_for_memory_is_streamed_to_the_same_results(monkeypatch,
     assert found.results[list(cells.COLUMNS)].equals(done.results[list(cells.COLUMNS)].head(1))
 
 
+@pytest.mark.slow
 def test_the_report_stands_alone_and_names_stay_text(tmp_path):
     names = ["=1+1", "<script>alert(1)</script> $\\frac$ किसान"]
     policies = {names[0]: {}, names[1]: {"menu.slope": -1}, "too much": {"demand.level": 5}}
@@ -181,9 +182,15 @@ def test_the_report_stands_alone_and_names_stay_text(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "<script" not in page
     assert html.escape(names[1]) in page
-    assert [link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)] == ["data:"] * 4
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
     assert pd.read_csv(tmp_path / "results.csv")["policy"].unique().tolist() == ["'=1+1", names[1], "too much"]
-    assert {path.stem for path in (tmp_path / "figures").iterdir()} == {"differences", "lines", "contracts"}
+    assert {path.stem for path in (tmp_path / "figures").iterdir()} == {
+        "differences",
+        "incidence",
+        "trade-off",
+        "lines",
+        "contracts",
+    }
 
 
 def test_policies_that_differ_only_on_her_side_share_their_samples():
@@ -215,7 +222,8 @@ def test_the_manual_explains_every_column():
 def test_the_tutorial_gives_the_answer_that_it_describes(cli, tmp_path):
     printed = follow("docs/tutorial.md", cli)[0].out
     changes = pd.read_csv(tmp_path / "runs/slopes/differences.csv").set_index(["policy", "measure"])["verdict"]
-    assert "Cost: " in printed
+    assert "A flatter menu (menu slope -2/3) saves the manufacturer" in printed
+    assert "Losing most: farmers in Uttar Pradesh" in printed
     measures = ["total_cost", "farmers_contracted", "farmer_income", "irrigation_m3"]
     assert changes["menu.slope=-10/3"][measures].tolist() == ["higher", "higher", "higher", "lower"]
     assert changes["menu.slope=-2/3"][measures].tolist() == ["lower", "lower", "lower", "higher"]
