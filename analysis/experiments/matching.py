@@ -11,6 +11,7 @@ from ...scenarios.spec.schema import Settings
 from ...scenarios.spec.section import declared_keys
 from .measures import MEASURES
 
+PRICE_LEVEL = "menu.price_level"
 TOLERANCE = 1e-3
 """A measure matches when it is within this share of the baseline's."""
 MOST_TRIES = 8
@@ -31,7 +32,7 @@ class Match:
         if "measure" not in entry or entry.keys() - {"measure", "by"}:
             example = '{ measure = "farmer_income", by = "menu.price_level" }'
             raise InputError(f"match is {dict(entry)!r}, but must be like {example}.")
-        match = cls(str(entry["measure"]), str(entry.get("by", "menu.price_level")))
+        match = cls(str(entry["measure"]), str(entry.get("by", PRICE_LEVEL)))
         keys = [
             key for key, field in declared_keys(Settings) if float in (field.annotation, *get_args(field.annotation))
         ]

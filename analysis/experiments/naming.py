@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...scenarios.spec.labels import change_label, key_label, setting_label, value_label
 from .comparisons import Comparisons, GroupChange
+from .matching import PRICE_LEVEL
 from .measures import MEASURES
 from .policies import MATCHED, NAMED, Grid
 
@@ -24,7 +25,8 @@ def axis_name(axis: str) -> str:
 def level_name(grid: Grid, axis: str, label: str) -> str:
     """A place on an axis whose name is shown beside it."""
     if axis == MATCHED and grid.match:
-        return f"same {MEASURES[grid.match.measure].label.lower() if label == 'yes' else key_label(grid.match.by)}"
+        unadjusted = "posted price" if grid.match.by == PRICE_LEVEL else key_label(grid.match.by)
+        return f"same {MEASURES[grid.match.measure].label.lower() if label == 'yes' else unadjusted}"
     return label if axis == NAMED else value_label(label)
 
 

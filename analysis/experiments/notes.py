@@ -9,8 +9,9 @@ from ..statistics import alike
 from .cells import FAILED, INFEASIBLE, OK
 from .comparisons import Comparisons
 from .matching import TOLERANCE
+from .measures import COST
 
-_MOST_NAMES = 3
+_MOST_NAMES, _LOOSE_GAP = 3, 0.01
 
 
 def idle_keys(sweep: Comparisons) -> list[str]:
@@ -58,9 +59,10 @@ def trouble(sweep: Comparisons, results: pd.DataFrame) -> Iterator[str]:
     misses = np.nan_to_num(np.abs(sweep.values["match_miss"]))
     if unmatched := _names(sweep, np.flatnonzero((misses > TOLERANCE).any(axis=1))):
         yield (
-            f"In {(misses > TOLERANCE).sum():,} cells, under {unmatched}, no value tried came within {TOLERANCE:.1%} "
-            f"of the baseline. The nearest is used, and misses by up to {misses.max():.1%}."
+            f"In {(misses > TOLERANCE).sum():,} of {status.size // 2:,} matched cells, under {unmatched}, no value tried "
+            f"came within {TOLERANCE:.1%} of the baseline. The nearest is used, and misses by up to {misses.max():.1%}."
         )
+    yield from _loose_plans(sweep)
     if older := (~unplayed & np.isnan(sweep.values["bad_year_income"])).sum():
         yield (
             f"{older:,} cells were played by an earlier version, which did not record who gains or the newer measures. "
@@ -70,6 +72,18 @@ def trouble(sweep: Comparisons, results: pd.DataFrame) -> Iterator[str]:
         yield "One replication cannot tell a difference from noise. Ask for more with --replications."
     if "seed" in sweep.grid.keys:
         yield "Policies with different seeds do not meet the same farmers and weather."
+
+
+def _loose_plans(sweep: Comparisons) -> Iterator[str]:
+    """Intervals do not cover a search that stopped further from the best plan than it was asked to."""
+    gap = np.nan_to_num(sweep.values["gap"]).max()
+    if gap > max(_LOOSE_GAP, sweep.settings["manufacturer"]["gap"]):
+        clear = (policy for policy in sweep.rivals if sweep.difference(policy, COST).clear)
+        if any(abs(sweep.relative(policy, COST)) < gap for policy in clear):
+            yield (
+                f"Some plans are proven only to be within {gap:.1%} of the cheapest. A smaller difference in cost is "
+                "true of the plans that were found, and might not be of the best ones."
+            )
 
 
 def _same(sweep: Comparisons, policy: int, other: int) -> bool:
