@@ -38,6 +38,7 @@ def _csv(names: str) -> tuple[str, ...]:
 
 _SCENARIO = (SAVED_SCENARIO, *(f"inputs/{table}.{suffix}" for table in SPECS for suffix in ("csv", "parquet")))
 _JOURNAL = ("experiment.json", "cells.log")
+_EXPERIMENT_INPUTS = ("inputs/experiment.json",)
 
 RUN = Kind(
     "run",
@@ -73,8 +74,10 @@ SWEEP = Kind(
     "a sweep",
     (
         *_SCENARIO,
-        *_csv("results summary differences contract_shares incidence"),
-        *(f"figures/{name}.png" for name in ("differences", "lines", "lines-[0-9]", "heat-maps", "contracts")),
+        *_EXPERIMENT_INPUTS,
+        *_csv("results summary differences contrasts interactions incidence trade_off contract_shares"),
+        *(f"figures/{name}.png" for name in ("differences", "contrasts", "incidence", "trade-off")),
+        *(f"figures/{name}.png" for name in ("lines", "lines-[0-9]", "heat-maps", "contracts")),
         "report.html",
     ),
     growing=(*_JOURNAL, f"detail/*/cell-{'[0-9]' * 6}.parquet"),
@@ -82,7 +85,7 @@ SWEEP = Kind(
 SENSITIVITY = Kind(
     "sensitivity",
     "a sensitivity analysis",
-    (*_SCENARIO, *_csv("results indices"), "figures/indices.png", "report.html"),
+    (*_SCENARIO, *_EXPERIMENT_INPUTS, *_csv("results indices"), "figures/indices.png", "report.html"),
     growing=_JOURNAL,
 )
 STARTER = Kind("init", "a scenario to edit", shared=True)
