@@ -2,5 +2,8 @@ from .farmer import Farmer as Farmer
 from .farmer import Field as Field
 from .farmer import Option as Option
 from .farmer import Temptation as Temptation
+from .manufacturer import Flows as Flows
 from .manufacturer import Manufacturer as Manufacturer
+from .records import Menus as Menus
 from .records import Offers as Offers
+from .records import Season as Season

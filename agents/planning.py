@@ -46,7 +46,7 @@ class Knowledge:
 
     def is_same(self, other: "Knowledge") -> bool:
         """Whether there is no news in ``other``."""
-        arrays = zip(list(vars(self).values())[1:], list(vars(other).values())[1:], strict=True)
+        arrays = [(value, vars(other)[name]) for name, value in vars(self).items() if name != "outlook"]
         return self.outlook == other.outlook and all(one is two or np.array_equal(one, two) for one, two in arrays)
 
 
