@@ -41,7 +41,9 @@ class Expectations:
         if view.goes_beyond_water:
             seasons = memo.call(_even_seasons, law)
             spot_prices = np.sort(seasons[0].spot_price).reshape(len(spot_prices), _SPOT_PRICES, -1).mean(axis=2)
-        fair_share = memo.call(_mean_payout_share, view.law(outlook, true_weather(scenario)))
+        fair_share = np.zeros(len(law.district_region))
+        if law.index is not None:
+            fair_share = memo.call(_mean_payout_share, view.law(outlook, true_weather(scenario)))
         quality, credit, insurance = scenario.quality, scenario.credit, scenario.insurance
         dealing = Dealing(
             upside_share=scenario.terms.upside_share,

@@ -27,7 +27,7 @@ class PlainFarmer(mesa.Agent):
 
     def __init__(self, model: mesa.Model, source: ContractFarmingModel, row: int) -> None:
         super().__init__(model)
-        farms, kind = source.farmers.responses.farms, source.farmers.view.population.kind[row]
+        farms, kind = source.farmers.responses.expectations.farms, source.farmers.view.population.kind[row]
         self.row, self.region = row, int(source.farmers.view.population.region[row])
         self.selected, self.menu = bool(source.manufacturer.pool[row]), source.farmers.menu_of(row)
         self.area, self.alpha = source.farmers[row].area_ha, source.farmers[row].alpha

@@ -48,6 +48,15 @@ def formula(function: Function) -> Function:
     return _numba.extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
+def routine(function: Function) -> Function:
+    """A ``formula`` that is too long to be copied into each of its callers."""
+    return _numba.extending.register_jitable(_nrt=False, error_model="numpy")(function)
+
+
+scalar_kernel = kernel(error_model="numpy", _nrt=False)
+"""For kernels that allocate nothing. They need no reference counting, which would dominate their time."""
+
+
 @cache
 def fingerprint(source: Path) -> str:
     """A digest of this file and of all that it imports relatively."""

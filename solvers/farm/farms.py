@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import formula
+from ..compiling import formula, scalar_kernel
 from ..threads import in_parallel
 from .irrigation import Outcome, Stakes, best_irrigation
-from .yields import EXPONENTIAL, Crop, harvest, scalar_kernel
+from .yields import EXPONENTIAL, Crop, harvest
 
 
 class Farms(NamedTuple):

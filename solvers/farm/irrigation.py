@@ -2,17 +2,18 @@
 
     max over 0 <= x <= capacity of  (p - c) min(q, X) + (s - c) (X - q)+ - delta x,   X = yield(rain, x)
 
-Lemma 2 needs p >= s >= c, and yield that is not clipped. In general profit is not concave in x, but it is concave or
-convex between the points where the yield has a kink or crosses q or zero. So the maximum is at one of those points,
-at an end, or where one of the two margins just repays pumping. We compare them all, and take the least water on a tie.
+If p >= s >= c and the yield is not clipped at zero, profit is concave in x, and Lemma 2 gives the best x. Otherwise it
+is concave or convex between the points where the yield has a kink or crosses q or zero. So the maximum is at one of
+those points, at an end, or where one of the two margins just repays pumping. We then compare them all. On a tie he
+takes the least water.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .yields import Crop, harvest, irrigation_to_break_even, irrigation_to_reach, scalar_kernel
+from ..compiling import formula, routine
+from .yields import Crop, harvest, irrigation_to_break_even, irrigation_to_reach
 
 _TIE = 1e-12
 
@@ -35,26 +36,38 @@ class Outcome(NamedTuple):
     profit: float
 
 
-@scalar_kernel
+@formula
 def best_irrigation(
     crop: Crop, stakes: Stakes, rain: float, capacity: float, pump_cost: float, spell: np.ndarray
 ) -> Outcome:
     """The outcome of the most profitable irrigation."""
-    best = _outcome(crop, stakes, rain, 0.0, pump_cost, spell)
-    if capacity <= 0.0 or (best.harvest == crop.alpha and crop.flood_water == math.inf):
-        return best
-    contract_margin = stakes.price - stakes.production_cost
-    excess_margin = stakes.excess_price - stakes.production_cost
-    flooding = crop.flood_water - rain
-    candidates = (
-        capacity,
-        irrigation_to_reach(crop, stakes.quantity, rain, spell),
-        irrigation_to_break_even(crop, contract_margin, pump_cost, rain, spell),
-        irrigation_to_break_even(crop, excess_margin, pump_cost, rain, spell),
-        # A farmer who loses money on a tonne can gain by drowning it, down to the contract or to nothing.
+    fills_contract = irrigation_to_reach(crop, stakes.quantity, rain, spell)
+    pays_on_contract = irrigation_to_break_even(crop, stakes.price - stakes.production_cost, pump_cost, rain, spell)
+    pays_beyond = irrigation_to_break_even(crop, stakes.excess_price - stakes.production_cost, pump_cost, rain, spell)
+    is_ordered = stakes.quantity == 0.0 or stakes.price >= stakes.excess_price
+    if is_ordered and stakes.excess_price >= stakes.production_cost and harvest(crop, rain, 0.0, spell) > 0.0:
+        wanted = max(min(fills_contract, pays_on_contract), pays_beyond)
+        return _outcome(crop, stakes, rain, max(min(wanted, capacity), 0.0), pump_cost, spell)
+    return _best_of(crop, stakes, rain, capacity, pump_cost, spell, (fills_contract, pays_on_contract, pays_beyond))
+
+
+@routine
+def _best_of(
+    crop: Crop,
+    stakes: Stakes,
+    rain: float,
+    capacity: float,
+    pump_cost: float,
+    spell: np.ndarray,
+    turning_points: tuple[float, float, float],
+) -> Outcome:
+    best, flooding = _outcome(crop, stakes, rain, 0.0, pump_cost, spell), crop.flood_water - rain
+    # A farmer who loses money on a tonne can gain by drowning it, down to the contract or to nothing.
+    drowning = (
         flooding + (crop.alpha - stakes.quantity) / crop.excess_slope,
         flooding + crop.alpha / crop.excess_slope,
     )
+    candidates = (capacity, *turning_points, *drowning)
     for irrigation in candidates:
         if 0.0 < irrigation <= capacity:
             other = _outcome(crop, stakes, rain, irrigation, pump_cost, spell)
@@ -64,7 +77,7 @@ def best_irrigation(
     return best
 
 
-@scalar_kernel
+@formula
 def _outcome(
     crop: Crop, stakes: Stakes, rain: float, irrigation: float, pump_cost: float, spell: np.ndarray
 ) -> Outcome:

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import kernel
+from ..compiling import formula, routine, scalar_kernel
 from ..threads import in_parallel
 from .dealing import Dealing, market_of, terms_of
 from .farms import Contracts, Farms, crop_of, farm_season, stakes_of
 from .irrigation import Outcome, Stakes
 from .settlement import settle
-from .yields import Crop, scalar_kernel
+from .yields import Crop
 
 _RANGE_SD = 6.0
 _FIRST_PIECES = 16
@@ -139,10 +139,15 @@ def _supply_by_node(
                     supply[row, type_, case, node] = outcome.supply
 
 
-@kernel()
 def _assess(start: int, stop: int, farms: Farms, contracts: Contracts, chances: Chances, sums: np.ndarray) -> None:
+    _assess_in(start, stop, farms, contracts, chances, sums, np.empty((_HALVINGS + 2, 5)))
+
+
+@scalar_kernel
+def _assess_in(
+    start: int, stop: int, farms: Farms, contracts: Contracts, chances: Chances, sums: np.ndarray, waiting: np.ndarray
+) -> None:
     _, types, options, _ = sums.shape
-    waiting = np.empty((_HALVINGS + 2, 5))
     for item in range(start, stop):
         kind, type_, option = item // (types * options), item // options % types, item % options
         if math.isnan(contracts.price[kind, option]):
@@ -156,7 +161,7 @@ def _assess(start: int, stop: int, farms: Farms, contracts: Contracts, chances: 
                 _average_nodes(farms, kind, crop, stakes, chances, case, sums[kind, type_, option])
 
 
-@kernel(inline="always")
+@formula
 def _node_outcome(
     farms: Farms, kind: int, crop: Crop, stakes: Stakes, chances: Chances, case: int, node: int
 ) -> Outcome:
@@ -165,7 +170,7 @@ def _node_outcome(
     return farm_season(farms, kind, crop, stakes, rain, chances.well_factor[case], chances.power_failed[case], spell)
 
 
-@scalar_kernel
+@routine
 def _average_nodes(
     farms: Farms, kind: int, crop: Crop, stakes: Stakes, chances: Chances, case: int, sums: np.ndarray
 ) -> None:
@@ -176,7 +181,7 @@ def _average_nodes(
         sums[_RISK] += weight * (outcome.profit < farms.min_profit[kind])
 
 
-@scalar_kernel
+@routine
 def _integrate_normal(
     farms: Farms,
     kind: int,
@@ -192,24 +197,22 @@ def _integrate_normal(
     well_factor, power_failed = chances.well_factor[case], chances.power_failed[case]
     weight, min_profit = chances.case_probability[case], farms.min_profit[kind]
 
-    def outcome_at(z: float) -> Outcome:
-        return farm_season(farms, kind, crop, stakes, max(mean + sd * z, 0.0), well_factor, power_failed, 0)
-
     def push(depth: int, z: float, outcome: Outcome) -> None:
         waiting[depth, 0] = z
         for field in range(4):
             waiting[depth, field + 1] = outcome[field]
 
+    setting = farms, kind, crop, stakes, well_factor, power_failed
     width = 2 * _RANGE_SD / _FIRST_PIECES
-    left_z, left = -_RANGE_SD, outcome_at(-_RANGE_SD)
+    left_z, left = -_RANGE_SD, _outcome_at(mean + sd * -_RANGE_SD, *setting)
     for _ in range(_FIRST_PIECES):
         depth = 0
-        push(depth, left_z + width, outcome_at(left_z + width))
+        push(depth, left_z + width, _outcome_at(mean + sd * (left_z + width), *setting))
         while depth >= 0:
             right_z = waiting[depth, 0]
             right = Outcome(waiting[depth, 1], waiting[depth, 2], waiting[depth, 3], waiting[depth, 4])
             middle_z = (left_z + right_z) / 2
-            middle = outcome_at(middle_z)
+            middle = _outcome_at(mean + sd * middle_z, *setting)
             if right_z - left_z > width / 2**_HALVINGS and not _is_straight(crop, left, middle, right):
                 depth += 1
                 push(depth, middle_z, middle)
@@ -218,7 +221,14 @@ def _integrate_normal(
                 left_z, left, depth = right_z, right, depth - 1
 
 
-@scalar_kernel
+@formula
+def _outcome_at(
+    rain: float, farms: Farms, kind: int, crop: Crop, stakes: Stakes, well_factor: float, power_failed: bool
+) -> Outcome:
+    return farm_season(farms, kind, crop, stakes, max(rain, 0.0), well_factor, power_failed, 0)
+
+
+@formula
 def _is_straight(crop: Crop, left: Outcome, middle: Outcome, right: Outcome) -> bool:
     chord = _between(left, right, 0.5)
     return (
@@ -227,7 +237,7 @@ def _is_straight(crop: Crop, left: Outcome, middle: Outcome, right: Outcome) -> 
     )
 
 
-@scalar_kernel
+@formula
 def _add_piece(
     left_z: float, right_z: float, left: Outcome, right: Outcome, weight: float, min_profit: float, sums: np.ndarray
 ) -> None:
@@ -242,7 +252,7 @@ def _add_piece(
         sums[_RISK] += weight * (math.erf(right_z / math.sqrt(2)) - math.erf(left_z / math.sqrt(2))) / 2
 
 
-@scalar_kernel
+@formula
 def _between(left: Outcome, right: Outcome, position: float) -> Outcome:
     return Outcome(
         left.irrigation + position * (right.irrigation - left.irrigation),
@@ -252,7 +262,7 @@ def _between(left: Outcome, right: Outcome, position: float) -> Outcome:
     )
 
 
-@scalar_kernel
+@formula
 def _add(outcome: Outcome, weight: float, sums: np.ndarray) -> None:
     sums[_MASS] += weight
     sums[_IRRIGATION] += weight * outcome.irrigation

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import formula, kernel
+from ..compiling import formula, routine, scalar_kernel
 from ..threads import in_parallel
 from .dealing import Dealing, Deals, felt_prices, lift, market_of, terms_of
 from .farms import Conditions, Contracts, Farms, crop_of, farm_season, stakes_of
@@ -17,7 +17,6 @@ from .irrigation import Outcome
 from .prospects import Prospects
 from .settlement import Market, Settlement, Terms, settle
 from .side_selling import Enforcement, is_tempted
-from .yields import scalar_kernel
 
 _SUMMED = (
     *("profit", "profit_2", "risk", "harvest", "harvest_2", "supply", "supply_2", "irrigation"),
@@ -130,14 +129,30 @@ def _grow(
     return farm_season(farms, kind, crop, stakes, rain, own.well_factor[node], own.power_failed[node], own.spell[node])
 
 
-@kernel()
 def _assess(
     start: int, stop: int, farms: Farms, dealing: Dealing, deals: Deals, shared: Shared, own: Own, sums: np.ndarray
 ) -> None:
-    types, grown, unsigned = sums.shape[1], np.empty((3, len(own.factor))), np.empty(sums.shape[3])
+    room = np.empty((3, len(own.factor))), np.zeros(len(_SUMMED))
+    _assess_in(start, stop, farms, dealing, deals, shared, own, sums, *room)
+
+
+@scalar_kernel
+def _assess_in(
+    start: int,
+    stop: int,
+    farms: Farms,
+    dealing: Dealing,
+    deals: Deals,
+    shared: Shared,
+    own: Own,
+    sums: np.ndarray,
+    grown: np.ndarray,
+    unsigned: np.ndarray,
+) -> None:
+    types = sums.shape[1]
     for item in range(start, stop):
         kind, type_ = item // types, item % types
-        unsigned[:] = 0.0
+        unsigned[0] = 0.0
         for option in range(-1 if dealing.enforcement.share > 0.0 else 0, sums.shape[2]):
             price, quantity, felt, totals = 0.0, 0.0, 0.0, unsigned  # a contract's worth needs his profit without one
             if option >= 0:
@@ -148,7 +163,7 @@ def _assess(
                 _weigh(farms, dealing, kind, type_, terms, felt, unsigned[0], shared, own, grown, totals)
 
 
-@scalar_kernel
+@routine
 def _weigh(
     farms: Farms,
     dealing: Dealing,

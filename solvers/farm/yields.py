@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import kernel
+from ..compiling import formula, routine
 
 DEFICIT, DEFICIT_EXCESS, PLATEAU, EXPONENTIAL, DAILY_DEFICIT = range(5)
 STRUCTURES = {
@@ -27,9 +27,6 @@ STRUCTURES = {
     "exponential": EXPONENTIAL,
     "daily-deficit": DAILY_DEFICIT,
 }
-
-# The scalar kernels allocate nothing, so they need no reference counting, which would dominate their time.
-scalar_kernel = kernel(error_model="numpy", _nrt=False)
 
 
 class Crop(NamedTuple):
@@ -47,7 +44,7 @@ class Crop(NamedTuple):
     """beta+."""
 
 
-@scalar_kernel
+@formula
 def harvest(crop: Crop, rain: float, irrigation: float, spell: np.ndarray) -> float:
     """The yield from this much rain and irrigation."""
     water = rain + irrigation
@@ -60,7 +57,7 @@ def harvest(crop: Crop, rain: float, irrigation: float, spell: np.ndarray) -> fl
     return max(crop.alpha - crop.slope * deficit - crop.excess_slope * max(water - crop.flood_water, 0.0), 0.0)
 
 
-@scalar_kernel
+@formula
 def irrigation_to_reach(crop: Crop, tonnes: float, rain: float, spell: np.ndarray) -> float:
     """The irrigation at which rising yield passes ``tonnes``, (20): negative if rain suffices, infinite if never."""
     if tonnes > crop.alpha or crop.slope == 0.0:
@@ -70,18 +67,10 @@ def irrigation_to_reach(crop: Crop, tonnes: float, rain: float, spell: np.ndarra
     deficit = (crop.alpha - tonnes) / crop.slope
     if crop.structure != DAILY_DEFICIT:
         return crop.ideal_water - deficit - rain
-    days = len(spell) - 1
-    dry, most = 1, days
-    while dry < most:  # find the most days that can fall short within this deficit
-        middle = (dry + most + 1) // 2
-        if rain * (middle * (spell[middle] - spell[middle - 1]) - spell[middle]) <= deficit:
-            dry = middle
-        else:
-            most = middle - 1
-    return crop.ideal_water - days * (deficit + rain * spell[dry]) / dry
+    return crop.ideal_water - _daily_need(deficit, rain, spell)
 
 
-@scalar_kernel
+@formula
 def irrigation_to_break_even(crop: Crop, margin: float, pump_cost: float, rain: float, spell: np.ndarray) -> float:
     """The irrigation past which a m³ earns less than it costs, when each tonne earns ``margin``."""
     if margin * crop.slope <= 0.0:
@@ -99,7 +88,7 @@ def irrigation_to_break_even(crop: Crop, margin: float, pump_cost: float, rain: 
     return crop.ideal_water - days * rain * (spell[dry + 1] - spell[dry])
 
 
-@scalar_kernel
+@routine
 def _daily_deficit(need: float, rain: float, spell: np.ndarray) -> float:
     """The sum in (14), where ``need`` is the season's ideal water less irrigation."""
     days = len(spell) - 1
@@ -112,3 +101,17 @@ def _daily_deficit(need: float, rain: float, spell: np.ndarray) -> float:
         else:
             most = middle - 1
     return dry * daily_need - rain * spell[dry]
+
+
+@routine
+def _daily_need(deficit: float, rain: float, spell: np.ndarray) -> float:
+    """The inverse of ``_daily_deficit``."""
+    days = len(spell) - 1
+    dry, most = 1, days
+    while dry < most:  # find the most days that can fall short within this deficit
+        middle = (dry + most + 1) // 2
+        if rain * (middle * (spell[middle] - spell[middle - 1]) - spell[middle]) <= deficit:
+            dry = middle
+        else:
+            most = middle - 1
+    return days * (deficit + rain * spell[dry]) / dry

@@ -54,11 +54,12 @@ def test_expectations_agree_with_simulated_seasons_under_random_wells_and_power(
     scenario = one_farm("Pune", 12.62, irrigation=irrigation, farmers=farmers, yields={"structure": structure})
     responses, seasons, contract = respond(scenario), 200_000, 3
     zeros = np.zeros(seasons, dtype=np.int64)
-    sky = responses.weather.draw(Streams(5, 0), zeros + responses.farms.district[0], np.ones(seasons), 1)
-    conditions = Conditions(sky.rain[0], sky.well_factor[0], sky.power_failed[0], sky.spell[0])
+    farms, weather = responses.expectations.farms, responses.expectations.law.weather
+    sky = weather.draw(Streams(5, 0), zeros + farms.district[0], np.ones(seasons), 1)
+    conditions = Conditions(sky.rain[0], sky.well_factor[0], sky.power_failed[0], sky.spell[0], np.ones(seasons))
     price, quantity = (values[0, contract] for values in responses.contracts)
-    pumped = irrigate(responses.farms, zeros, zeros, Contracts(zeros + price, zeros + quantity), conditions)
-    tonnes = grow(responses.farms, zeros, zeros, conditions, pumped)
+    pumped = irrigate(farms, zeros, zeros, Contracts(zeros + price, zeros + quantity), conditions)
+    tonnes = grow(farms, zeros, zeros, conditions, pumped)
     supply = np.minimum(tonnes, quantity)
     profit = (
         price * supply + 123 * (tonnes - supply) - 103 * tonnes - np.where(conditions.power_failed, 0.24, 0.02) * pumped

@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
 
-from contract_farming.solvers.farm.irrigation import Stakes, best_irrigation
-from contract_farming.solvers.farm.yields import STRUCTURES, Crop, harvest
+from contract_farming.solvers.compiling import scalar_kernel
+from contract_farming.solvers.farm import irrigation, yields
+from contract_farming.solvers.farm.irrigation import Stakes
+from contract_farming.solvers.farm.yields import STRUCTURES, Crop
+
+best_irrigation, harvest = scalar_kernel(irrigation.best_irrigation), scalar_kernel(yields.harvest)
 
 DAYS = 12
 
