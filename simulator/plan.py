@@ -18,6 +18,9 @@ from .cautions import plan_cautions
 from .remedies import remedies
 from .trial import BAD_SEASONS, Trial, try_out
 
+_RECENT = Memo(megabytes=64)
+_MOST_REMEMBERED_CELLS = 2_000_000
+
 
 @dataclass(frozen=True, repr=False)
 class Plan:
@@ -139,8 +142,13 @@ class InfeasibleError(RuntimeError):
 
 
 def make_plan(scenario: Scenario, *, progress: Progress = quiet, memo: Memo | None = None) -> Plan:
-    """Plan the first season, without playing it. An infeasible plan is returned too: see ``Plan.feasible``."""
-    view = PublicView.of(scenario, memo)
+    """Plan the first season, without playing it. An infeasible plan is returned too: see ``Plan.feasible``.
+
+    The samples behind the latest plans are remembered, so that a change of demand or coverage is planned sooner.
+    """
+    keys = scenario.manufacturer
+    is_small = scenario.farmer_count * max(keys.samples, keys.check_samples or 1000) <= _MOST_REMEMBERED_CELLS
+    view = PublicView.of(scenario, memo or (_RECENT if is_small else None))
     decision = decide(view, post_menus(view, progress), Knowledge.at_first(view), progress)
     progress("Trying the plan on fresh seasons")
     return Plan(decision, try_out(decision))
