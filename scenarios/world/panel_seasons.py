@@ -1,7 +1,7 @@
 """What farms share in a buyer's records: each district's path of log yield over the seasons, and the next.
 
 A district's path is its region's plus its own part, and a region's is the common path plus its own. Each part is
-normal: a level, a shock in every season, and a walk for changes that last. The common path also has a trend. Given
+normal: a level, a shock in every season, and a walk for changes that last. Given
 the standard deviations, what the farms say passes up this tree and the estimates pass down, both exactly. A few
 seasons say little about those deviations, so they have weak priors, and are drawn from their posterior.
 """
@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-PRIOR_MEDIANS = {"season": 0.10, "region": 0.07, "district": 0.07, "level": 0.2, "walk": 0.3}
+PRIOR_MEDIANS = {"season": 0.15, "region": 0.1, "district": 0.1, "level": 0.2, "walk": 0.25}
 """Standard deviations of the three shocks and of a place's level; and a walk's step, as a share of its shock."""
-PRIOR_SPREAD = 0.8
-"""Of their logarithms: each is within a factor of 3.7 of its median, nine times in ten."""
-TREND_SD = 0.015
+PRIOR_SPREAD = 0.7
+"""Of their logarithms: each is within a factor of 3.2 of its median, nine times in ten."""
 COMMON_LEVEL_SD = 0.5
 _CENTRE = np.log(list(PRIOR_MEDIANS.values()))
 _DRAWS = 256
@@ -92,13 +91,12 @@ class Tree:
         season, region, district, level, walk = np.exp(2 * log_sds).T[:, :, None, None, None]
         time = np.arange(self.evidence.pull.shape[-2])
         shock = np.eye(len(time)) + walk * np.minimum.outer(time, time)
-        trend = TREND_SD**2 * np.outer(time - time.mean(), time - time.mean())
         has_regions = len(np.unique(self.region[self.evidence.precision.any(axis=(1, 2))])) > 1
         districts, up, first = _pass_up(self.evidence, level + district * shock)
         up = Evidence(*(_region_sums(part, self.region) for part in up))
         regions, up, second = _pass_up(up, has_regions * (level + region * shock))
         up = Evidence(*(part.sum(axis=1, keepdims=True) for part in up))
-        common, _, third = _pass_up(up, COMMON_LEVEL_SD**2 + trend + season * shock)
+        common, _, third = _pass_up(up, COMMON_LEVEL_SD**2 + season * shock)
         prior = -(((log_sds - _CENTRE) / PRIOR_SPREAD) ** 2).sum(axis=1) / 2
         return Paths(self.region, [districts, regions, common], first + second + third + prior)
 

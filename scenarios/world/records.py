@@ -11,6 +11,7 @@ import pandas as pd
 from ..reading.reader import fold
 from ..spec.tables import Tables
 from .panel import Panel, make_panel
+from .panel_drift import next_levels
 from .panel_failures import fit_failures
 from .panel_farms import fit_farms
 from .panel_seasons import PRIOR_MEDIANS
@@ -41,6 +42,8 @@ class Learnt:
     """(districts,)"""
     farmer_sd: float
     farm_sd: float
+    persistence: float
+    """The share of a farmer's lead over his district that he keeps from one season to the next."""
     season_sd: np.ndarray
     """(laws,). This and the next two hold her doubt about the level of yields, as well as the shock."""
     region_sd: np.ndarray
@@ -83,10 +86,10 @@ def learn(records: pd.DataFrame, regions: Mapping[str, str] | None = None) -> Le
     """Fit a checked deliveries table."""
     panel = make_panel(records, regions)
     fit, failures = fit_farms(panel), fit_failures(panel)
-    tree, (base, share, own_doubt) = fit.tree(), fit.own_levels()
+    tree, levels = fit.tree(), next_levels(fit)
 
     # A farmer's log yield next season is base + contrast · path. His district's mean contrast gives the shared doubt.
-    contrast, next_season = -share, np.eye(share.shape[1])[-1]
+    contrast, next_season = -levels.share, np.eye(len(panel.seasons) + 1)[-1]
     area_ha = panel.area_ha.sum(axis=1)
     district_ha = panel.district_sums(area_ha)
     usual = panel.district_sums(area_ha[:, None] * contrast) / np.where(district_ha > 0, district_ha, 1)[:, None]
@@ -101,25 +104,29 @@ def learn(records: pd.DataFrame, regions: Mapping[str, str] | None = None) -> Le
     season, district = season + common.var(), district + (disagreement - common[:, None]).var(axis=0)
 
     path = path.mean(axis=0)
-    shocks = season.mean() + region.mean() + district.mean(axis=0) + fit.noise_variance
-    log_mean = fit.origin + path[:, -1] + shocks / 2
-    own_level = base + np.einsum("it,it->i", contrast, path[panel.district])
-    known = _yields(log_mean[panel.district] + own_level, own_doubt, failures.chance)
-    everywhere = np.ones(len(log_mean))
     sds = dict(zip(PRIOR_MEDIANS, np.exp(log_sds).T, strict=True))
+    shock_sds = {
+        name: sds[name] * np.hypot(1, sds["walk"]) * (name != "region" or region.any())
+        for name in ("season", "region", "district")
+    }
+    # A lognormal's mean rises with its variance. Knowing little of the common level is no reason to expect more.
+    common_doubt = season.mean() - np.square(shock_sds["season"]).mean()
+    variance = season.mean() + region.mean() + district.mean(axis=0) + levels.noise_variance
+    log_mean = fit.origin + path[:, -1] + variance / 2 - common_doubt
+    own_level = levels.base + np.einsum("it,it->i", contrast, path[panel.district])
+    known = _yields(log_mean[panel.district] + own_level, levels.doubt, failures.chance)
+    everywhere = np.ones(len(log_mean))
     return Learnt(
         panel=panel,
         known=known,
-        newcomers=_yields(log_mean, fit.farmer_variance * everywhere, failures.newcomer_chance * everywhere),
-        farmer_sd=float(np.sqrt(fit.farmer_variance)),
-        farm_sd=float(np.sqrt(fit.noise_variance)),
+        newcomers=_yields(log_mean, levels.farmer_variance * everywhere, failures.newcomer_chance * everywhere),
+        farmer_sd=float(np.sqrt(levels.farmer_variance)),
+        farm_sd=float(np.sqrt(levels.noise_variance)),
+        persistence=levels.persistence,
         season_sd=np.sqrt(season + failures.season_variance),
         region_sd=np.sqrt(region),
         district_sd=np.sqrt(district + failures.district_variance),
-        shock_sds={
-            name: sds[name] * np.hypot(1, sds["walk"]) * (name != "region" or region.any())
-            for name in ("season", "region", "district")
-        },
+        shock_sds=shock_sds,
         settled=fit.settled,
     )
 
