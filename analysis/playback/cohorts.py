@@ -36,7 +36,8 @@ def cohorts_of(run: Run) -> list[Cohort]:
     """
     digest = digest_of(run)
     farmers, contracts = digest.farmers, digest.history["contract"]
-    offered, group, alpha = digest.offered.any(axis=0), farmers["group"].to_numpy(), farmers["alpha"].to_numpy()
+    offered = np.asarray(digest.offered.any(axis=0))
+    group, alpha = farmers["group"].to_numpy(), farmers["alpha"].to_numpy()
     sizes, ranked = farmers["size_class"].nunique(), []
     for key, everyone in farmers.groupby(["district", "size_class"]).indices.items():
         district, size = key  # pyright: ignore[reportGeneralTypeIssues]

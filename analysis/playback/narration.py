@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.world.outlook import events_in
+from ...scenarios.world.outlook import events_in, menu_changes
 from ...simulator import Run
 from ..narration import amount, figure
 from .balance import balance_of
@@ -44,14 +44,17 @@ def narrate(run: Run) -> list[list[str]]:
 
 def circumstances(run: Run) -> list[dict[str, str]]:
     """For each season, short notes on what sets it apart, each with the stage at which it becomes known."""
-    seasons = []
+    seasons, changes = [], menu_changes(run.scenario)
     for row in digest_of(run).seasons.to_dict("records"):
         notes = {} if row["plan_feasible"] else {"No feasible plan": "offers"}
+        if row["season"] in changes:
+            notes["New menu"] = "offers"
         if not np.isnan(row["year"]):
             notes[f"Rain of {row['year']:.0f}"] = "rain"
         for event in events_in(run.scenario, row["season"]):
-            note = f"{event.kind.replace('-', ' ').capitalize()} ({event.place or 'everywhere'})"
-            notes[note] = "offers" if event.foreseen else _EVENT_STAGES[event.kind]
+            if event.kind in _EVENT_STAGES:
+                note = f"{event.kind.replace('-', ' ').capitalize()} ({event.place or 'everywhere'})"
+                notes[note] = "offers" if event.foreseen else _EVENT_STAGES[event.kind]
         if row["disasters"]:
             notes[f"Disaster ({row['disasters']})"] = "harvest"
         seasons.append(notes)
