@@ -1,11 +1,5 @@
-"""What a user describes: the schema, its tables, and the random draws."""
+"""What a user describes: the schema, its tables, and the random draws. The public names are in ``__init__.pyi``."""
 
-from .building.loading import load_scenario
-from .building.proposal import Proposal, propose
-from .building.proposal_file import write_proposal
-from .history.records import RecordOptions
-from .reading.options import ReadOptions
-from .spec.errors import InputError
-from .spec.scenario import Scenario
+import lazy_loader
 
-__all__ = ["InputError", "Proposal", "ReadOptions", "RecordOptions", "Scenario", "load_scenario", "propose", "write_proposal"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

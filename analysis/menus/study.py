@@ -105,7 +105,7 @@ class MenuStudy:
             "district": scenario.tables.districts["district"].to_numpy()[kinds.district, None],
             "size_class": size_classes(scenario)["size_class"].to_numpy()[kinds.size_class, None],
             "type": np.arange(1, types + 1),
-            "alpha": responses.farms.alpha,
+            "alpha": responses.expectations.farms.alpha,
             "served": designed.served[:, None],
             "quantity_t_ha": meant * found.quantity[problem.menu],
             "price": meant * found.price[problem.menu],

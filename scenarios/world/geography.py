@@ -10,6 +10,7 @@ from ..spec.scenario import Scenario
 
 M3_PER_HA_PER_MM = 10.0
 _EARTH_RADIUS_KM = 6371.0088
+_FEW_ROWS = 1000
 
 
 def numbers(frame: pd.DataFrame, column: str, default: float | np.ndarray = np.nan) -> np.ndarray:
@@ -26,6 +27,9 @@ def shares(frame: pd.DataFrame, column: str = "share") -> np.ndarray:
 
 def positions(frame: pd.DataFrame, column: str, defining: pd.DataFrame) -> np.ndarray:
     """For each row, the row of ``defining`` that its ``column`` names, or -1 if the cell is blank."""
+    if len(frame) + len(defining) <= _FEW_ROWS:  # building an index would take longer than the look-ups
+        row_of = {name: row for row, name in enumerate(defining[defining.columns[0]].tolist())}
+        return np.array([row_of.get(name, -1) for name in frame[column].tolist()], dtype=np.int64)
     return pd.Index(defining.iloc[:, 0]).get_indexer(pd.Index(frame[column]))
 
 
