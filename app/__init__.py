@@ -1,0 +1,1 @@
+"""The live app: a server on this machine alone, its jobs, and its page."""
