@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint reference benchmarks
+.PHONY: demo app test test-slow lint reference benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/contract-farming run india-real-risk
+
+app: $(VENV)/installed
+	$(BIN)/contract-farming app
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal

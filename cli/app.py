@@ -23,11 +23,13 @@ from .replay import replay
 from .reproduce import reproduce
 from .run import run
 from .sensitivity import sensitivity
+from .serve import serve
 from .sweep import sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run, plan, design, sweep, sensitivity, reproduce, replay, frontier, explain, compare, init, check):
     app.command()(command)
+app.command("app")(serve)
 app.add_typer(fit.app, name="fit")
 
 

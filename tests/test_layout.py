@@ -9,6 +9,7 @@ from support.docs import ROOT
 
 ROOMS = {
     "cli": [],
+    "app": [],
     "analysis": ["menus", "paper", "plans", "playback", "experiments", "fitting", "drawing"],
     "simulator": [],
     "agents": [],

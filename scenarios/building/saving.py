@@ -28,7 +28,7 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
         else:
             files[name] = {"path": f"inputs/{name}.parquet"}
             used.to_parquet(folder / files[name]["path"], index=False)
-    content = tomli_w.dumps(_without_nulls(scenario.model_dump()) | {"tables": files})
+    content = tomli_w.dumps(without_nulls(scenario.model_dump()) | {"tables": files})
     (folder / SAVED_SCENARIO).write_text(content, encoding="utf-8", newline="\n")
 
 
@@ -45,9 +45,10 @@ def _needs_parquet(frame: pd.DataFrame) -> bool:
     return any((text.str.startswith(FORMULA_STARTS) | text.str.contains(_UNSAFE)).any() for text in texts)
 
 
-def _without_nulls(value: Any) -> Any:
+def without_nulls(value: Any) -> Any:
+    """The value as TOML can hold it."""
     if isinstance(value, dict):
-        return {name: _without_nulls(inner) for name, inner in value.items()}
+        return {name: without_nulls(inner) for name, inner in value.items()}
     if isinstance(value, list):
-        return [_without_nulls(inner) for inner in value]
+        return [without_nulls(inner) for inner in value]
     return UNSET if value is None else value
