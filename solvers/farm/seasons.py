@@ -223,16 +223,17 @@ def _supply_given(
     nodes, _, types, draws = supply.shape
     for item in range(start, stop):
         at = row, type_ = item // types, item % types
-        kind, quantity = kinds[row], deals.quantity[at]
-        district, terms = farms.district[kind], terms_of(dealing, kind, deals.price[at], quantity, 1.0)
+        kind, quantity, felt = int(kinds[row]), float(deals.quantity[at]), float(deals.felt_price[at])
+        district, terms = int(farms.district[kind]), terms_of(dealing, kind, deals.price[at], quantity, 1.0)
+        worth = float(deals.worth[at])
         for node in range(nodes):
             for draw in range(draws):
                 accepted = 0.0
                 if quantity > 0.0:
                     factor, rain = lift(dealing, quantity) * shared.factor[district, draw], shared.rain[district, draw]
-                    tonnes = _grow(farms, kind, type_, deals.felt_price[at], quantity, factor, rain, own, node).harvest
+                    tonnes = _grow(farms, kind, type_, felt, quantity, factor, rain, own, node).harvest
                     market = _market(dealing, kind, shared, district, draw)
-                    accepted = _sell(terms, market, dealing.enforcement, tonnes, deals.worth[at]).actual.delivered
+                    accepted = _sell(terms, market, dealing.enforcement, tonnes, worth).actual.delivered
                 supply[node, row, type_, draw] = accepted
 
 
@@ -263,6 +264,6 @@ def _sample_supply(
                 farms, kind, crop, stakes, rain[k, i], well_factor[k, i], power_failed[k, i], spell[k, i]
             )
             terms = terms_of(dealing, kind, chosen.price[at], quantity, area_ha[i])
-            market = _market(dealing, kind, shared, farms.district[kind], k)
+            market = _market(dealing, kind, shared, int(farms.district[kind]), k)
             sale = _sell(terms, market, dealing.enforcement, area_ha[i] * grown.harvest, area_ha[i] * chosen.worth[at])
             supply[k, i], outlay[k, i] = sale.actual.delivered, sale.actual.outlay - sale.fine
