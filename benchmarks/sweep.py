@@ -1,4 +1,4 @@
-"""Sweeps: two workers against one, ten times the cells, and the work that policies share."""
+"""Sweeps: two workers against one, ten times the cells, the work that policies share, and checking."""
 
 import subprocess
 import sys
@@ -11,11 +11,13 @@ import psutil
 from measure import report, seconds
 
 from contract_farming.agents.planning import quiet
+from contract_farming.agents.view import PublicView
 from contract_farming.analysis.experiments.cells import Player
 from contract_farming.analysis.experiments.dealing import Dealer, memo_megabytes
 from contract_farming.analysis.experiments.description import describe
 from contract_farming.analysis.experiments.policies import build_grid
 from contract_farming.analysis.experiments.workers import play_here
+from contract_farming.scenarios import load_scenario
 
 GRID = ["--vary", "menu.slope=-1,-1.5,-2", "--vary", "weather.correlation=0,0.5"]
 POLICIES, FEW, MANY = 6, 3, 30
@@ -58,7 +60,22 @@ def shared_work() -> None:
     )
 
 
+def checking(slopes: int = 200, coverages: int = 100, sample: int = 100) -> None:
+    """A grid's policies checked together, against a sample of them loaded and checked one by one."""
+    vary = {"menu.slope": np.linspace(-2, -1, slopes), "manufacturer.coverage": np.linspace(0.5, 0.99, coverages)}
+    experiment, count = describe("india-potato", vary=vary), slopes * coverages
+
+    def one_by_one() -> None:
+        for slope in np.linspace(-2, -1, sample).tolist():
+            PublicView.of(load_scenario("india-potato", {"menu.slope": slope, "manufacturer.coverage": 0.9}))
+
+    alone, together = seconds(one_by_one) * count / sample, seconds(lambda: build_grid(experiment, 1, quiet))
+    speed = f"{alone / together:.0f}× as fast as one by one ({together:.1f} s against {alone:.0f} s)"
+    report(f"Checking {count:,} policies", speed, "at least 10×", alone / together >= 10)
+
+
 def main() -> None:
+    checking()
     shared_work()
     with TemporaryDirectory() as scratch:
         few, one, two = (Path(scratch, name) for name in ("few", "one", "two"))

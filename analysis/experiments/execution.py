@@ -101,7 +101,7 @@ def carried_out(
 
 def _begin(claim: Claim, grid: Grid, cast: Cast, save_inputs: Callable[[Path], None]) -> None:
     if claim.resumed:
-        refuse_another(claim.folder, identity_of(grid, cast))
+        refuse_another(claim.folder, grid, cast)
         return
     with claim.writing(details=_details(cast)) as stage:
         write_json(stage / IDENTITY, identity_of(grid, cast))

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,50 +11,77 @@ from typing import Any
 from ...scenarios import InputError
 from ...scenarios.spec.schema import Settings
 from .casting import Cast
+from .checking import checksum_of
 from .description import dotted, label_of
-from .policies import Grid
+from .policies import Grid, Policy
 
 IDENTITY = "experiment.json"
 _AFRESH = "Choose another folder, or pass --overwrite to discard what is there."
+_FIRST_COLUMNS = {
+    "regions": "region price quantity_t_ha production_cost alpha_mean alpha_sd spot_price spot_cv spot_floor",
+    "farmers": "farmer district area_ha latitude longitude size_class production_cost electric_cost fixed_cost "
+    "well_share well_m3 min_profit_per_ha risk_tolerance max_profit_sd_per_ha alpha_mean alpha_sd keep exclude",
+}
+"""In version 0.1.0, of the tables that have gained columns since."""
 
 
 def identity_of(grid: Grid, cast: Cast) -> dict[str, Any]:
     """The first policy in full, and where each of the others departs from it."""
-    keys, first = {"name", "description"}, grid.policies[0]
+    first = grid.policies[0]
+
+    def keys(policy: Policy, other: Policy | None) -> dict[str, Any]:
+        return {key: value for key, value in policy.departures(other) if key not in ("name", "description")}
+
     return {
         "package_version": version("contract-farming"),
         "replications": grid.replications,
         "classes": cast.custom,
         "match": grid.match and asdict(grid.match),
-        "scenario": {key: value for key, value in first.departures() if key not in keys},
-        "policies": {
-            policy.name: {key: value for key, value in policy.departures(first) if key not in keys}
-            for policy in grid.policies
-        },
+        "scenario": keys(first, None),
+        "policies": {policy.name: keys(policy, first) for policy in grid.policies},
     }
 
 
-def refuse_another(folder: Path, identity: dict[str, Any]) -> None:
+def refuse_another(folder: Path, grid: Grid, cast: Cast) -> None:
     """Raise ``InputError`` unless the folder holds this experiment."""
     try:
         saved = json.loads((folder / IDENTITY).read_bytes())
-        difference = next(_differences(saved, identity), None)
+        now = identity_of(grid, cast) if "classes" in saved else _as_first_saved(grid, cast)
+        difference = next(_differences(saved, now), None)
     except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
         raise InputError(f"{folder / IDENTITY}: is missing or damaged, so nothing can resume. {_AFRESH}") from None
     if difference:
         raise InputError(f"{folder}: holds a different experiment: {difference}. {_AFRESH}")
 
 
+def _as_first_saved(grid: Grid, cast: Cast) -> dict[str, Any]:
+    """The identity that version 0.1.0 would have given it. That version's cells are still valid."""
+
+    @cache
+    def checksum(table: str, now: str) -> str:
+        frame = grid.shelf[now]
+        first = _FIRST_COLUMNS[table].split() if table in _FIRST_COLUMNS else list(frame)
+        uses_newer = frame.drop(columns=first).select_dtypes("number").notna().any(axis=None)
+        return now if uses_newer else checksum_of(frame.reindex(columns=first))
+
+    policies = [
+        replace(policy, tables={table: checksum(table, now) for table, now in policy.tables.items()})
+        for policy in grid.policies
+    ]
+    return identity_of(replace(grid, policies=policies), cast) | {"package_version": "0.1.0"}
+
+
 def _differences(saved: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
-    is_first_format = "classes" not in saved  # its cells are still valid, and a note says what they lack
-    for name in ("replications", "match", *["package_version"] * (not is_first_format)):
+    for name in ("package_version", "replications", "match"):
         if saved.get(name) != now[name]:
             yield f"{name} was {label_of(saved.get(name))}, and is now {label_of(now[name])}"
     for name in saved.get("classes", {}) | now["classes"]:
-        old, new = (one.get("classes", {}).get(name, "the standard one") for one in (saved, now))
-        if old != new:
-            edited = old.partition(" #")[0] == new.partition(" #")[0]
-            yield f"{name}, or a value that it uses, has changed" if edited else f"{name} was {old}, and is now {new}"
+        both = [one.get("classes", {}).get(name, name.removesuffix("_class").title()) for one in (saved, now)]
+        old, new = (entry.partition(" #")[0] for entry in both)
+        if both[0] != both[1]:
+            yield (
+                f"{name} was {old}, and is now {new}" if old != new else f"{name}, or a value that it uses, has changed"
+            )
     before, after = saved["policies"], now["policies"]
     yield from (f"it has no policy '{name}'" for name in after if name not in before)
     yield from (f"it also has the policy '{name}'" for name in before if name not in after)

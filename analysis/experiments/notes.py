@@ -59,8 +59,9 @@ def trouble(sweep: Comparisons, results: pd.DataFrame) -> Iterator[str]:
     misses = np.nan_to_num(np.abs(sweep.values["match_miss"]))
     if unmatched := _names(sweep, np.flatnonzero((misses > TOLERANCE).any(axis=1))):
         yield (
-            f"In {(misses > TOLERANCE).sum():,} of {status.size // 2:,} matched cells, under {unmatched}, no value tried "
-            f"came within {TOLERANCE:.1%} of the baseline. The nearest is used, and misses by up to {misses.max():.1%}."
+            f"In {(misses > TOLERANCE).sum():,} of {status.size // 2:,} matched cells, under {unmatched}, no value "
+            f"tried came within {TOLERANCE:.1%} of the baseline. The nearest is used, and misses by up to "
+            f"{misses.max():.1%}."
         )
     yield from _loose_plans(sweep)
     if older := (~unplayed & np.isnan(sweep.values["bad_year_income"])).sum():

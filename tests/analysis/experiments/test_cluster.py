@@ -105,3 +105,19 @@ def test_without_dask_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"contract-farming\[cluster\]"):
         tiny_sweep(scheduler="unused")
+
+
+@pytest.mark.slow
+def test_an_adaptive_cluster_grows_with_the_cells_that_wait():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    sizes = set()
+
+    def watch(_):
+        sizes.add(len(growing.scheduler.workers))
+        if 3 in sizes:
+            raise InterruptedError
+
+    with LocalCluster(n_workers=0, threads_per_worker=1, processes=False, protocol="tcp", **local) as growing:
+        growing.adapt(minimum=1, maximum=3, interval="100ms")
+        with pytest.raises(InterruptedError):
+            tiny_sweep(scheduler=growing.scheduler_address, replications=200, progress=watch)
