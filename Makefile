@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo app test test-slow lint reference benchmarks
+.PHONY: demo app test test-slow lint docs reference benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/contract-farming run india-real-risk
@@ -21,8 +21,12 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
 
+docs: $(VENV)/installed-dev
+	$(BIN)/mkdocs build
+
 reference: $(VENV)/installed
 	$(BIN)/python docs/render_reference.py
+	$(BIN)/python docs/draw_idea.py
 
 benchmarks: $(VENV)/installed-dev
 	for script in $(filter-out benchmarks/measure.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$script || exit; done

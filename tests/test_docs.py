@@ -1,15 +1,19 @@
 import math
 import re
 import runpy
+from itertools import product
 
+import numpy as np
 import pytest
 
-from contract_farming.scenarios import InputError
+from contract_farming.scenarios import InputError, load_scenario
 from contract_farming.scenarios.spec import limits
+from contract_farming.simulator import ContractFarmingModel, load_run, simulate
 from support.docs import ROOT, follow
 from support.worlds import small
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+THREE_FARMERS = ROOT / "examples/three-farmers"
 
 
 @pytest.mark.parametrize(
@@ -26,9 +30,63 @@ def test_examples_in_the_manual_run(page, made, cli, tmp_path):
     assert (tmp_path / made).is_file()
 
 
-def test_example_of_a_farmer_s_own_rule_runs(cli, capsys):
-    follow("docs/model.md", cli)
-    assert "Maharashtra" in capsys.readouterr().out
+def test_the_opening_s_table_is_what_the_farmers_work_out_and_sign(cli):
+    follow("docs/index.md", cli)
+    played = load_run("three").farmer_seasons
+    model = ContractFarmingModel(THREE_FARMERS)
+    model.step()
+    heading = "".join(f"| {option.quantity_t:.0f} t at ${option.price:.0f} " for option in model.farmers.menu_of(0))
+    table = [f"| he harvests {heading}| no contract |", "|---|--:|--:|--:|--:|"]
+    for row, farmer in enumerate(played.itertuples()):
+        cells = [f"${option.expected_profit:,.0f}" for option in model.farmers.menu_of(row)]
+        cells[farmer.contract - 1] = f"**${farmer.profit:,.0f}**"
+        table.append(f"| {farmer.yield_t:.0f} t | {' | '.join(cells)} | ${farmer.profit_without_contract:.0f} |")
+    assert "\n".join(table) in (ROOT / "docs/index.md").read_text("utf-8")
+
+
+def test_the_opening_s_buyer_pays_and_plans_as_it_says():
+    def season(price=None):
+        menu = {"tables.menus": [{"quantity_t": 30, "price": price}], "manufacturer.if_infeasible": "play-on"}
+        return simulate(load_scenario(THREE_FARMERS, menu if price else {})).seasons.iloc[0]
+
+    model = ContractFarmingModel(THREE_FARMERS)
+    low, middle, high = odds = model.manufacturer.beliefs[0]
+    two, three = (
+        sum(np.prod(odds[list(types)]) for types in product(range(3), repeat=count) if 10 * (sum(types) + count) >= 40)
+        for count in (2, 3)
+    )
+    menu, opening = season(), " ".join((ROOT / "docs/index.md").read_text("utf-8").split())
+    assert menu["farmers_selected"] == 3 and season(109)["delivered_t"] == 50
+    assert f"gets {menu['delivered_t']:.0f} t for ${menu['total_cost']:,.0f}" in opening
+    assert f"$110 to keep the smallest farmer, and would pay ${season(110)['total_cost']:,.0f}" in opening
+    assert f"{low:.0%} chance of 10 t, {middle:.0%} of 20 t and {high:.0%} of 30 t" in opening
+    assert f"a chance of {two:.0%}, and three with {three:.0%}" in opening
+
+
+def test_the_examples_of_one_s_own_agents_run(cli, capsys):
+    follow("docs/extending.md", cli)
+    printed = capsys.readouterr().out
+    assert "Maharashtra" in printed and "(-2, 2, " in printed
+    coverages = [float(coverage) for coverage in re.findall(r"custom +(\S+)", printed)]
+    assert len(coverages) == 10 and max(coverages) < 0.5
+
+
+def test_imitation_spreads_only_from_a_neighbour_who_irrigates():
+    imitator = runpy.run_path(str(ROOT / "examples/imitating_farmers.py"))["Imitator"]
+    model = ContractFarmingModel(small(), farmer_class=imitator)
+    doubters = [farmer for farmer in model.farmers if not farmer.convinced]
+    model.step()
+    pumped = model.results().farmer_seasons.set_index("farmer")["irrigation_m3"]
+    converts = [farmer for farmer in doubters if farmer.convinced]
+    assert 0 < len(converts) < len(doubters)
+    assert all(pumped[farmer.name] == 0 for farmer in doubters)
+    assert all(pumped[[other.name for other in farmer.neighbours]].any() for farmer in converts)
+
+
+def test_the_imitation_example_shows_the_habit_spreading(capsys):
+    runpy.run_path(str(ROOT / "examples/imitating_farmers.py"), run_name="__main__")
+    convinced = [int(line.split()[-1]) for line in capsys.readouterr().out.splitlines()[1:]]
+    assert convinced == sorted(convinced) and convinced[-1] > 2 * convinced[0]
 
 
 def test_the_readmes_example_runs(cli, capsys):
