@@ -115,3 +115,10 @@ def test_released_names_can_still_be_imported(home):
     names = RELEASED[home].split()
     assert [name for name in names if not callable(getattr(module, name, None))] == []
     assert set(names) <= set(getattr(module, "__all__", names))
+
+
+@pytest.mark.parametrize(
+    ("home", "names"), [("agents", "Flows Menus Offers Season"), ("scenarios", "ReadOptions RecordOptions")]
+)
+def test_what_a_caller_must_build_is_exported(home, names):
+    assert set(names.split()) <= set(importlib.import_module(f"contract_farming.{home}").__all__)
