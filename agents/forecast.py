@@ -128,8 +128,7 @@ class Sampler:
         """The first ``samples`` seasons of these streams."""
         if len(self.laws.kind) > _MOST_REMEMBERED_FARMERS:
             return sample_farms(self.laws, streams, samples, with_payment)
-        drawn = self.view.memo.call(sample_farms, self.laws, streams, samples, with_payment)
-        return drawn if with_payment else replace(drawn, supply=drawn.supply.copy())  # a user may edit his problem's
+        return self.view.memo.call(sample_farms, self.laws, streams, samples, with_payment)
 
 
 def sample_farms(laws: _Laws, streams: Streams, samples: int, with_payment: bool) -> FarmSamples:

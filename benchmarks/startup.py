@@ -1,23 +1,38 @@
-"""How long a second ``contract-farming run`` takes, against importing its three heaviest libraries."""
+"""How long the commands take, against importing the libraries that they cannot do without."""
 
+import os
 import subprocess
 import sys
 import tempfile
 
 from measure import report, seconds
 
+BARE = ("-c", "import numpy, pandas, numba, highspy, pydantic")
+COMMAND = ("-m", "contract_farming.cli")
+
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
+        settings = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels", "PYTHONDONTWRITEBYTECODE": ""}
 
-        def python(*arguments: str) -> None:
-            subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+        def timed(*arguments: str, repeats: int = 5) -> float:
+            command = [sys.executable, *arguments]
+            return seconds(
+                lambda: subprocess.run(command, cwd=folder, env=settings, check=True, capture_output=True), repeats
+            )
 
-        python("-m", "contract_farming.cli", "run")
-        imports = seconds(lambda: python("-c", "import mesa, numba, matplotlib.pyplot"), 5)
-        run = seconds(lambda: python("-m", "contract_farming.cli", "run"), 5)
-    measured = f"{run / imports:.2f}× ({run:.2f} s against {imports:.2f} s)"
-    report("A second `run`, against importing Mesa, Numba and pyplot", measured, "≤ 3×", run <= 3 * imports)
+        timed(*COMMAND, "check", "india-potato", repeats=1)
+        bare, first, plan = timed(*BARE), timed(*COMMAND, "plan", repeats=1), timed(*COMMAND, "plan")
+        design = timed(*COMMAND, "design", "india-small-farms", repeats=3)
+        run, run_imports = timed(*COMMAND, "run"), timed("-c", "import mesa, numba, matplotlib.pyplot")
+    for what, taken, against, target in (
+        ("The command `plan`, against the bare imports", plan, bare, 2),
+        ("The extra time of the first `plan`, against the bare imports", first - plan, bare, 8),
+        ("`design india-small-farms`, against the command `plan`", design, plan, 2.5),
+        ("A second `run`, against importing Mesa, Numba and pyplot", run, run_imports, 3),
+    ):
+        measured = f"{taken / against:.2f}× ({taken:.2f} s against {against:.2f} s)"
+        report(what, measured, f"≤ {target}×", taken <= target * against)
 
 
 if __name__ == "__main__":

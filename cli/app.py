@@ -1,5 +1,7 @@
 """The commands, and the one place where errors become messages and exit codes."""
 
+import atexit
+import gc
 import os
 import sys
 import threading
@@ -25,6 +27,9 @@ from .run import run
 from .sensitivity import sensitivity
 from .serve import serve
 from .sweep import sweep
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""Importing the libraries makes many objects and little garbage, so searching it often only slows the start."""
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run, plan, design, sweep, sensitivity, reproduce, replay, frontier, explain, compare, init, check):
@@ -55,6 +60,9 @@ def _overview(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit."""
+    if arguments is None:  # the process is ours
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     try:
         _dispatch(sys.argv[1:] if arguments is None else list(arguments))
     except SystemExit as stop:

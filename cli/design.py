@@ -55,7 +55,6 @@ def _study(
 
     scenario = open_scenario(name, overrides)
     with saving_in(out, DESIGN, overwrite, scenario) as stage, showing_progress() as progress:
-        progress("Loading; the first run also compiles the solvers")
         from ..analysis.menus.findings import findings
         from ..analysis.menus.study import study_menus
 

@@ -65,6 +65,15 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
 @contextmanager
 def showing_progress() -> Iterator[Callable[[str], None]]:
     """A function to tell what long work is doing: a spinner on a terminal, and a line every few seconds in a log."""
+    with _status_line() as progress:
+        from .first_run import minding_compilation
+
+        with minding_compilation(progress):
+            yield progress
+
+
+@contextmanager
+def _status_line() -> Iterator[Callable[[str], None]]:
     if stderr.is_terminal:
         with stderr.status("Starting") as status:
             yield lambda doing: status.update(_plain(doing))

@@ -31,7 +31,6 @@ def reproduce(
     A full run takes minutes; try --quick first. Without --out it goes to a new folder in runs/.
     """
     with out_or_new(out, "reproduction") as folder, showing_progress() as progress:
-        progress("Loading; the first run also compiles the solvers")
         from ..analysis.paper import reproduction as paper_reproduction
 
         found = paper_reproduction.reproduce(

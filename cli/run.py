@@ -29,7 +29,6 @@ def run(
     """
     loaded = open_scenario(scenario, overrides)
     with out_or_new(out, loaded.name) as folder, showing_progress() as progress:
-        progress("Loading; the first run also compiles the solvers")
         from ..analysis.playback.charts import save_figure, summary_figure
         from ..analysis.playback.replay import write_replay
         from ..simulator import InfeasibleError, Run, simulate

@@ -81,3 +81,12 @@ def test_tonnes_short_and_best_coverage_by_hand():
     summary = make_plan(village({"demand.cv": 0.1, "demand.total_t": 120})).summary()
     assert summary["best_coverage"] == pytest.approx(0.5)
     assert summary["tonnes_short"] == pytest.approx(1.644854 * 12)
+
+
+def test_planning_again_for_another_coverage_draws_nothing_anew_and_gives_what_a_fresh_plan_does():
+    memo = make_plan(small({"seed": 77})).view.memo
+    done, changed = memo.computed.copy(), small({"seed": 77, "manufacturer.coverage": 0.8})
+    again = make_plan(changed)
+    assert again.view.memo is memo and memo.computed == done
+    fresh = make_plan(changed, memo=Memo())
+    assert (again.farmers, again.trial.cost.tolist()) == (fresh.farmers, fresh.trial.cost.tolist())

@@ -1,0 +1,47 @@
+"""How long a whole plan takes in a warm process, against drawing normal numbers and against planning again."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from measure import report, seconds
+
+from contract_farming.agents.memo import Memo
+from contract_farming.scenarios import Scenario, load_scenario
+from contract_farming.simulator import make_plan
+
+
+def fresh(scenario: Scenario, repeats: int = 7) -> float:
+    """With nothing remembered from an earlier plan."""
+    return seconds(lambda: make_plan(scenario, memo=Memo()), repeats)
+
+
+def against_normals(what: str, scenario: Scenario, count: int, target: int, repeats: int = 7) -> None:
+    plan, drawing = fresh(scenario, repeats), seconds(lambda: np.random.default_rng(0).standard_normal(count), 7)
+    measured = f"{plan / drawing:.1f}× ({plan:.2f} s against {drawing:.3f} s)"
+    report(f"{what}, against drawing {count:,} normal numbers", measured, f"≤ {target}×", plan <= target * drawing)
+
+
+def again(name: str, change: dict[str, Any]) -> None:
+    changed = load_scenario(name, change)
+    timings = []
+    for _ in range(5):
+        make_plan(load_scenario(name), memo=(memo := Memo()))
+        timings.append(seconds(partial(make_plan, changed, memo=memo)))
+    ratio = min(timings) / fresh(changed, 5)
+    what = f"Planning `{name}` again for another `{next(iter(change))}`, against a fresh plan"
+    report(what, f"{ratio:.2f}× ({min(timings):.2f} s)", "≤ 0.5×", ratio <= 0.5)
+
+
+def main() -> None:
+    against_normals("`make_plan` on `india-potato`", load_scenario("india-potato"), 2_000_000, 6)
+    against_normals("`make_plan` on `india-real-risk`", load_scenario("india-real-risk"), 2_000_000, 25)
+    many = load_scenario("india-potato", {"population.farmers": 100_000, "manufacturer.samples": 100})
+    against_normals("A plan for 100,000 farmers on 100 samples", many, 10_000_000, 10, repeats=3)
+    for name in ("india-potato", "india-real-risk"):
+        for change in ({"manufacturer.coverage": 0.9}, {"demand.level": 0.9 * load_scenario(name).demand.level}):
+            again(name, change)
+
+
+if __name__ == "__main__":
+    main()
