@@ -2,6 +2,7 @@ from .experiments.global_sensitivity import sensitivity as sensitivity
 from .experiments.results import Sweep as Sweep
 from .experiments.sensitivity_results import Sensitivity as Sensitivity
 from .experiments.sweeping import sweep as sweep
+from .fitting.deliveries import fit_deliveries as fit_deliveries
 from .fitting.harvests import fit_yields as fit_yields
 from .fitting.history import fit_prices as fit_prices
 from .fitting.history import fit_rainfall as fit_rainfall

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import fit_options as flags
+from .fit_deliveries import deliveries
 from .options import JsonOption, OutOption, OverwriteOption, SetOption, parse_overrides
 from .output import print_facts, print_json, print_table, say, warn
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from ..analysis.fitting.history import HistoryFit
 
 app = typer.Typer(help="Make scenario inputs from history.", no_args_is_help=True, rich_markup_mode=None)
+app.command()(deliveries)
 
 
 @app.command()
