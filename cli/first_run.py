@@ -53,6 +53,10 @@ def _select_once() -> None:
         demand=5 + rng.random((20, 2)),
         freight=rng.random((40, 2)),
         emergency_cost=np.full((20, 2), 9.0),
+        supply_mean=np.full(40, 0.5),
+        supply_variance=np.full(40, 0.1),
+        demand_mean=11.0,
+        demand_sd=0.4,
         coverage=0.9,
     )
     select(problem, gap=0.01)
