@@ -8,19 +8,24 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..spec.scenario import Scenario
+from ..spec.schema import TypeKeys
 from .population import Population
 from .streams import Streams
 
 
 def alpha_levels(scenario: Scenario, population: Population) -> np.ndarray:
     """Yield with ideal water in t/ha, (kinds, types)."""
-    kinds, keys = population.kinds, scenario.types
-    return np.maximum(kinds.alpha_mean[:, None] + keys.spread * kinds.alpha_sd[:, None] * keys.offsets, 0.0)
+    return type_levels(scenario.types, population.kinds.alpha_mean, population.kinds.alpha_sd)
+
+
+def type_levels(keys: TypeKeys, alpha_mean: np.ndarray, alpha_sd: np.ndarray) -> np.ndarray:
+    """The same, (farms, types), for any farms."""
+    return np.maximum(alpha_mean[:, None] + keys.spread * alpha_sd[:, None] * keys.offsets, 0.0)
 
 
 def prior(scenario: Scenario) -> np.ndarray:
     """The probability of each type, (types,)."""
-    return np.diff(ndtr(_prior_cuts(scenario)), prepend=0.0, append=1.0)
+    return np.diff(ndtr(prior_cuts(scenario.types)), prepend=0.0, append=1.0)
 
 
 def score_cuts(beliefs: np.ndarray) -> np.ndarray:
@@ -41,9 +46,10 @@ def draw_types(scenario: Scenario, population: Population) -> np.ndarray:
     """The true types of this replication, (farmers,), as positions in ``types.offsets``."""
     regions = len(scenario.tables.regions)
     scores = draw_scores(Streams.of(scenario), population.region, regions, scenario.types.correlation, 1)
-    return np.searchsorted(_prior_cuts(scenario), scores[0])
+    return np.searchsorted(prior_cuts(scenario.types), scores[0])
 
 
-def _prior_cuts(scenario: Scenario) -> np.ndarray:
-    offsets = np.array(scenario.types.offsets)
+def prior_cuts(keys: TypeKeys) -> np.ndarray:
+    """The scores that divide the types before anything is observed, (types - 1,)."""
+    offsets = np.array(keys.offsets)
     return (offsets[:-1] + offsets[1:]) / 2

@@ -54,6 +54,11 @@ class Learnt:
     """(laws,) for the season, the region and the district: the shocks alone."""
     settled: bool
 
+    @property
+    def shared_sd(self) -> np.ndarray:
+        """(laws,): all the shocks that a district's farms share, together."""
+        return np.linalg.norm(list(self.shock_sds.values()), axis=0)
+
     def districts_of(self, names: pd.Series) -> np.ndarray:
         """Where these districts stand in the panel. Its last stands for those that it lacks."""
         return _found(self.panel.districts, names) % len(self.panel.districts)

@@ -1,0 +1,167 @@
+"""What a buyer's records of past seasons say about the next: each farmer's yield, the shocks, and the doubt in both."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ...scenarios.history.account import ReadAs
+from ...scenarios.reading.deliveries import checked_deliveries
+from ...scenarios.reading.options import Reading, ReadOptions
+from ...scenarios.reading.reader import Layout, Table, read_as
+from ...scenarios.reading.sheets import Source
+from ...scenarios.spec.errors import InputError
+from ...scenarios.spec.limits import MAX_SUPPLY_CELLS
+from ...scenarios.spec.tables import SPECS
+from ...scenarios.world.record_notes import cv_of, prior_notes
+from ...scenarios.world.records import Learnt, learn
+from .delivery_forecast import backtest, draw_harvests, overall
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_RECORDS = SPECS["deliveries"]
+_ROSTER = replace(
+    _RECORDS,
+    name="roster",
+    columns=tuple(column for column in _RECORDS.columns if column.name in ("farmer", "area_ha", "district")),
+    key=("farmer",),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class DeliveryFit:
+    """The result of ``fit_deliveries``."""
+
+    records: pd.DataFrame = field(repr=False)
+    """The rows that were used, in tonnes and hectares."""
+    read_as: list[ReadAs]
+    warnings: list[str]
+    _learnt: Learnt = field(repr=False)
+
+    @property
+    def notes(self) -> list[str]:
+        """What rests on the prior, in sentences."""
+        return list(prior_notes(self._learnt, self.records))
+
+    @cached_property
+    def farmers(self) -> pd.DataFrame:
+        """A row for each farmer, from the highest expected yield to the lowest."""
+        panel, (mean, sd, failure_chance) = self._learnt.panel, self._learnt.known
+        row = self._learnt.farmers_of(self.records["farmer"])
+        names = self.records[["farmer", "district"]].replace("", None).groupby(row).last().fillna("")
+        table = names.assign(
+            seasons=panel.recorded.sum(axis=1),
+            seasons_filled=panel.capped.sum(axis=1),
+            seasons_failed=panel.failed.sum(axis=1),
+            recorded_t_ha=np.nanmean(panel.yield_t_ha, axis=1),
+            expected_t_ha=mean * (1 - failure_chance),
+            usual_t_ha=mean,
+            usual_low_t_ha=mean + ndtri(0.05) * sd,
+            usual_high_t_ha=mean + ndtri(0.95) * sd,
+            failure_chance=failure_chance,
+        )
+        return table.sort_values(["expected_t_ha", "recorded_t_ha"], ascending=False, ignore_index=True)
+
+    @cached_property
+    def backtest(self) -> pd.DataFrame:
+        """Each season as forecast from those before it, beside "same as last season" and the pooled mean."""
+        return backtest(self.records)
+
+    def forecast(self, roster: Source, samples: int = 2000, seed: int = 0) -> np.ndarray:
+        """Next season's harvests in tonnes, (samples, farmers), by the law that the manufacturer plans on.
+
+        ``roster`` is a path or a DataFrame with ``farmer``, ``area_ha``, and ``district`` if the records have it.
+        """
+        for name, value, least in (("samples", samples, 1), ("seed", seed, 0)):
+            if not isinstance(value, Integral) or value < least:
+                raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more.")
+        farms = _usable(read_as(roster, _ROSTER, Reading(ReadOptions()))).frame
+        if samples * len(farms) > MAX_SUPPLY_CELLS:
+            raise InputError(
+                f"{samples:,} samples × {len(farms):,} farmers is over the limit of {MAX_SUPPLY_CELLS:,}. Ask for fewer."
+            )
+        harvest_t, filled = np.empty((samples, len(farms))), 0
+        for block in draw_harvests(self._learnt, farms, samples, seed):
+            harvest_t[filled : (filled := filled + len(block))] = block
+        return harvest_t
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that ``contract-farming fit deliveries --json`` prints. An interval holds 90% of the chance."""
+        learnt, panel = self._learnt, self._learnt.panel
+        shared = {"shared": learnt.shared_sd} | {name: learnt.shock_sds[name] for name in ("season", "district")}
+        figures: dict[str, Any] = {
+            "farmers": len(panel.farmers),
+            "districts": len(np.unique(panel.district)),
+            "seasons": panel.seasons,
+            "records": len(self.records),
+            "records_filled": int(panel.capped.sum()),
+            "records_failed": int(panel.failed.sum()),
+            "expected_t_ha": float(self.farmers["expected_t_ha"].to_numpy().mean()),
+            "between_farmers_cv": float(cv_of(learnt.farmer_sd)),
+            "persistence": learnt.persistence,
+            "farm_cv": float(cv_of(learnt.farm_sd)),
+            "newcomer_failure_chance": float(learnt.newcomers.failure_chance[0]),
+        }
+        for name, log_sd in shared.items():
+            figures[f"{name}_cv"], *figures[f"{name}_cv_interval"] = cv_of(np.quantile(log_sd, [0.5, 0.05, 0.95])).tolist()
+        return figures | {
+            "backtest": overall(self.backtest) | {"by_season": self.backtest.to_dict("records")},
+            "notes": self.notes,
+            "warnings": self.warnings,
+            "read_as": [account.as_dict() for account in self.read_as],
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """What ``--out`` writes, by name."""
+        return {"farmer_yields": self.farmers, "backtest": self.backtest}
+
+    def figure(self) -> "Figure":
+        """The farmers, the seasons and the backtest, in one picture."""
+        from .delivery_figure import draw_fit  # Matplotlib is slow to import
+
+        return draw_fit(self._learnt.panel, self.farmers, self.backtest)
+
+
+def fit_deliveries(
+    records: Source,
+    *,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    options: ReadOptions | None = None,
+) -> DeliveryFit:
+    """Learn from past seasons: a path or a DataFrame, as for ``tables.deliveries``.
+
+    ``columns`` gives the file's heading for any of our columns, and ``units`` the unit of any whose heading has none.
+    """
+    layout = Layout(dict(columns or {}), dict(units or {}))
+    read = read_as(records, _RECORDS, Reading(options or ReadOptions()), layout)
+    table = _usable(checked_deliveries(read))
+    return DeliveryFit(table.frame, [_account(read, table)], table.warnings, learn(table.frame))
+
+
+def _usable(table: Table) -> Table:
+    if table.problems:
+        raise InputError(*table.problems)
+    if table.frame.empty:
+        raise InputError(f"{table.name}: has no rows.")
+    return table
+
+
+def _account(read: Table, used: Table) -> ReadAs:
+    tonnes = [one for one in read.account.used if one.column in ("harvest_t", "delivered_t")]
+    blank = int(read.frame[["harvest_t", "delivered_t"]].isna().to_numpy().all(axis=1).sum())
+    left_out = {"with no tonnes": blank, "with no area or no contract": len(read.frame) - len(used.frame) - blank}
+    return ReadAs(
+        file=read.name,
+        column=", ".join(one.heading for one in tonnes),
+        unit=", ".join(dict.fromkeys(one.unit or "t" for one in tonnes)),
+        time_step="season",
+        rows_used=len(used.frame),
+        left_out={reason: count for reason, count in left_out.items() if count},
+    )

@@ -1,0 +1,140 @@
+"""``contract-farming fit deliveries``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import fit_options as flags
+from .options import JsonOption, OutOption, OverwriteOption, out_or_new
+from .output import print_facts, print_json, print_table, say, showing_progress, warn
+
+if TYPE_CHECKING:
+    from ..analysis.fitting.deliveries import DeliveryFit
+
+_PICTURE = "deliveries.png"
+_FARMERS_AT_EACH_END = 3
+
+
+def deliveries(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Past seasons: farmer, season, area_ha, and harvest_t or delivered_t.")
+    ],
+    out: OutOption = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option("--column", metavar="OURS=HEADING", help='Your heading, as in "farmer=Grower ID". May repeat.'),
+    ] = None,
+    units: Annotated[
+        list[str] | None,
+        typer.Option("--unit", metavar="OURS=UNIT", help="A column's unit, as in area_ha=acres. May repeat."),
+    ] = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Each farmer's yield and the harvest risk, from your own records, tried on past seasons."""
+    from ..analysis.fitting.deliveries import fit_deliveries
+
+    with showing_progress() as tell:
+        tell("Learning from the records")
+        fit = fit_deliveries(
+            file,
+            columns=dict(flags.parse_pair("--column", text, "farmer=Grower ID") for text in columns or ()),
+            units=dict(flags.parse_pair("--unit", text, "area_ha=acres") for text in units or ()),
+            options=flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet),
+        )
+        tell("Forecasting each season from those before it")
+        summary = fit.summary()
+        written = {} if as_json and out is None else _save(fit, file, out, overwrite)
+    for warning in fit.warnings:
+        warn(warning)
+    if as_json:
+        return print_json(summary | {"files": {name: str(path) for name, path in written.items()}})
+    _show_learnt(fit, summary)
+    _show_farmers(fit)
+    _show_backtest(summary["backtest"])
+    if summary["notes"]:
+        say("\nWhat the records cannot tell", "bold")
+    for note in summary["notes"]:
+        say(f"  {note}")
+    say(f"\nSee {written['picture']}. Every farmer is in {written['farmer_yields']}.")
+    say("To plan on these records, name their file as tables.deliveries in a scenario.")
+
+
+def _save(fit: "DeliveryFit", file: Path, out: Path | None, overwrite: bool) -> dict[str, Path]:
+    from ..scenarios.storing.csv_files import write_tables
+    from ..scenarios.storing.folders import writing_folder
+    from ..scenarios.storing.kinds import FITTED
+
+    names = {name: f"{name}.csv" for name in fit.tables()} | {"picture": _PICTURE}
+    with (
+        out_or_new(out, f"{file.stem}-fit") as folder,
+        writing_folder(folder, FITTED, overwrite=overwrite, reads=[file], names=list(names.values())) as stage,
+    ):
+        write_tables(fit.tables(), stage)
+        fit.figure().savefig(stage / _PICTURE)
+    return {name: folder / file_name for name, file_name in names.items()}
+
+
+def _show_learnt(fit: "DeliveryFit", summary: dict[str, Any]) -> None:
+    from ..scenarios.world.record_notes import counted
+
+    seasons, (low, high) = summary["seasons"], summary["shared_cv_interval"]
+    span = seasons[0] if len(seasons) == 1 else f"{seasons[0]} to {seasons[-1]}"
+    say(f"Learnt from {counted(summary['farmers'], 'farmer')} in {counted(len(seasons), 'season')} ({span})", "bold")
+    facts = [
+        ("Read", str(fit.read_as[0])),
+        ("Yield", f"{summary['expected_t_ha']:.2f} t/ha expected next season, on the average farm"),
+        ("Farmers", f"differ by about {summary['between_farmers_cv']:.0%} from others in their district"),
+        ("Seasons", f"move a whole district by about {summary['shared_cv']:.0%} (90% interval {low:.0%} to {high:.0%})"),
+        ("Own luck", f"moves one farm by about {summary['farm_cv']:.0%} more"),
+    ]
+    if filled := summary["records_filled"]:
+        facts.append(("Full contracts", f"{filled:,} of {summary['records']:,} records, each read as at least that much"))
+    if failed := summary["records_failed"]:
+        facts.append(("Failures", f"{failed:,} of {summary['records']:,} records, with nothing or next to nothing"))
+    print_facts(facts)
+
+
+def _show_farmers(fit: "DeliveryFit") -> None:
+    farmers, end = fit.farmers, _FARMERS_AT_EACH_END
+    is_long = len(farmers) > 2 * end
+    rows = [
+        (
+            farmer["farmer"],
+            str(farmer["seasons"]),
+            f"{farmer['recorded_t_ha']:.2f}",
+            f"{farmer['expected_t_ha']:.2f}",
+            f"{farmer['failure_chance']:.0%}",
+        )
+        for farmer in (farmers.iloc[[*range(end), *range(-end, 0)]] if is_long else farmers).to_dict("records")
+    ]
+    if is_long:
+        rows.insert(end, ("...", "", "", "", ""))
+    say("\nFarmers, from the highest to the lowest", "bold")
+    print_table(("farmer", "seasons", "recorded t/ha", "expected t/ha", "chance of nothing"), rows, text_columns=1)
+
+
+def _show_backtest(backtest: dict[str, Any]) -> None:
+    from ..analysis.fitting.delivery_forecast import RIVALS
+
+    say("\nBacktest: each season, forecast from those before it", "bold")
+    if not backtest["by_season"]:
+        return say("  This needs a season with harvests, and another after it.")
+    rows = [
+        (
+            season["season"],
+            f"{season['forecast_t']:,.0f}",
+            f"{season['low_t']:,.0f} to {season['high_t']:,.0f}",
+            f"{season['actual_t']:,.0f}",
+            "yes" if season["held"] else "no",
+        )
+        for season in backtest["by_season"]
+    ]
+    print_table(("season", "forecast t", "90% range", "actual t", "within it"), rows, text_columns=1)
+    say(f"\nError for one farm, from season {backtest['from_season']} on (root mean square)", "bold")
+    print_facts((name.capitalize(), f"{backtest[column]:.2f} t/ha") for column, name in RIVALS.items())

@@ -1,0 +1,104 @@
+"""What a buyer's records could not tell, in sentences: where the fit rests on its priors, or is set aside."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..spec.scenario import Scenario
+from .panel_farms import PRIOR_SD
+from .panel_seasons import PRIOR_MEDIANS
+from .records import Learnt, learnt_from
+
+_ENOUGH_SEASONS = 10
+_ENOUGH_FARMERS = 10
+_MOST_NAMED = 3
+_FITTED_KEYS = ("season_cv", "region_cv", "district_cv", "farm_cv")
+
+
+def record_notes(scenario: Scenario) -> list[str]:
+    """What was learnt from a scenario's records, and what rests on the prior. It is empty if there are none."""
+    records, learnt = scenario.tables.deliveries, learnt_from(scenario.tables)
+    if records is None or learnt is None:
+        return []
+    panel = learnt.panel
+    extent = f"{counted(len(panel.farmers), 'farmer')} in {counted(len(panel.seasons), 'season')}"
+    return [
+        f"Yields and harvest risk are learnt from the records of {extent}.",
+        *_strangers(scenario, learnt),
+        *prior_notes(learnt, records),
+        *_set_aside(scenario, records),
+    ]
+
+
+def prior_notes(learnt: Learnt, records: pd.DataFrame) -> Iterator[str]:
+    """Where the records themselves are too thin to speak."""
+    panel = learnt.panel
+    seasons, exact = int(panel.grown.any(axis=0).sum()), (panel.grown & ~panel.capped).sum(axis=1)
+    if seasons < _ENOUGH_SEASONS:
+        low, high = cv_of(np.quantile(learnt.shared_sd, [0.05, 0.95]))
+        prior = cv_of(np.hypot(PRIOR_MEDIANS["season"], PRIOR_MEDIANS["district"]))
+        how_far = "almost wholly" if seasons == 1 else "mostly" if seasons < 4 else "partly"
+        yield (
+            f"With {counted(seasons, 'season')}, how far a whole district's yield swings rests {how_far} on the prior, "
+            f"an assumed {prior:.0%} or so. It may be {low:.0%} to {high:.0%}, and forecasts allow for that doubt."
+        )
+    if (repeated := int((exact > 1).sum())) < _ENOUGH_FARMERS:
+        who = f"Only {counted(repeated, 'farmer')}" if repeated else "No farmer"
+        yield (
+            f"{who} had a known harvest in two seasons or more, so telling a good farmer from a lucky one rests on the "
+            f"prior: that skill and luck each move a yield by about {PRIOR_SD:.0%}."
+        )
+    if always_full := int(((exact == 0) & panel.capped.any(axis=1)).sum()):
+        yield (
+            f"{counted(always_full, 'farmer')} filled the contract with every delivery. How much more such a farmer "
+            "grows rests on the others' records and on the prior."
+        )
+    if (records["harvest_t"].isna() & records["contract_t"].isna()).any():
+        yield (
+            "A delivery with no contracted tonnes beside it is taken as the whole harvest. If contracts capped them, "
+            "yields are higher than this: add a column contract_t."
+        )
+    if not learnt.settled:
+        yield "The fit had not quite settled when it stopped, so its figures are rough."
+
+
+def cv_of(log_sd: np.ndarray | float) -> np.ndarray:
+    """The coefficient of variation of a lognormal factor."""
+    return np.sqrt(np.expm1(np.square(log_sd)))
+
+
+def counted(count: int, thing: str) -> str:
+    """As in 1 season, or 1,200 farmers."""
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def _strangers(scenario: Scenario, learnt: Learnt) -> Iterator[str]:
+    roster, districts = scenario.tables.farmers, scenario.tables.districts["district"]
+    if roster is None:
+        yield "There is no roster, so every farmer is a newcomer, and gets the yield of his district."
+    elif new := int((learnt.farmers_of(roster["farmer"]) < 0).sum()):
+        spelling = " Check that both tables name them alike." * (2 * new > len(roster))
+        yield (
+            f"No record was found for {new:,} of the roster's {counted(len(roster), 'farmer')}. A newcomer gets the "
+            f"yield of his district, with more doubt.{spelling}"
+        )
+    unseen = ~np.isin(learnt.districts_of(districts), learnt.panel.district)
+    if names := districts[unseen & (True if roster is None else districts.isin(roster["district"]))].tolist():
+        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        yield (
+            f"There are no records from {', '.join(names[:_MOST_NAMED])}{more}. Yields there rest on those of other "
+            "districts, and on the prior."
+        )
+
+
+def _set_aside(scenario: Scenario, records: pd.DataFrame) -> Iterator[str]:
+    roster = scenario.tables.farmers
+    if keys := [f"shocks.{key}" for key in _FITTED_KEYS if getattr(scenario.shocks, key)]:
+        yield f"What the records say is replaced by {', '.join(keys)}. To use the records, set that to 0."
+    if roster is not None and (stated := int(roster["alpha_mean"].notna().sum())):
+        yield f"For {counted(stated, 'farmer')}, the roster's alpha_mean replaces the yield in the records."
+    if scenario.weather.trend or any(event.kind == "drought" for event in scenario.events):
+        yield "Records already hold the effect of rain, so a scripted drought or trend in rain changes no harvest."
+    if (scenario.side_selling.enabled or scenario.has_rejects) and records["harvest_t"].isna().any():
+        yield "Past deliveries already lack what was side-sold or rejected, so the scenario may count that loss twice."
