@@ -17,7 +17,8 @@ from .forecast import Forecast
 
 _DRAWS = 2048
 _DRAWS_FOR_FACTORS = 512
-_OWN_NODES = 16
+_OWN_NODES, _FEW_OWN_NODES = 16, 4
+_MANY_KINDS = 100
 _CELLS_AT_ONCE = 4_000_000
 _MOST_REMEMBERED_CELLS = 8_000_000
 
@@ -27,7 +28,7 @@ def conditional_supply(forecast: Forecast) -> ConditionalSupply:
     population, responses, memo = forecast.view.population, forecast.responses, forecast.view.memo
     expectations, law, correlation = responses.expectations, responses.expectations.law, forecast.type_correlation
     streams = EvenStreams(_draws_needed(forecast))
-    shared, own = law.spread(streams), law.own(EvenStreams(_OWN_NODES))
+    shared, own = law.spread(streams), law.own(EvenStreams(_own_nodes_needed(forecast)))
     regional_types = streams.open("regional types").standard_normal((streams.count, len(law.spot.price))).T
 
     traits = pd.DataFrame(np.column_stack([population.kind, forecast.beliefs]))
@@ -36,7 +37,7 @@ def conditional_supply(forecast: Forecast) -> ConditionalSupply:
     mean, variance = np.empty((2, streams.count, len(first)), np.float32)
     exact = np.stack([responses.when_chosen(getattr(responses.prospects, name)) for name in ("supply", "supply_sd")])
     deals, remember = responses.deals, exact[0].size * streams.count <= _MOST_REMEMBERED_CELLS
-    for kinds in _blocks(np.arange(exact.shape[1]), _OWN_NODES * exact.shape[2] * streams.count):
+    for kinds in _blocks(np.arange(exact.shape[1]), len(own.factor) * exact.shape[2] * streams.count):
         given = expectations.farms, expectations.dealing, kinds, Deals(*(values[kinds] for values in deals))
         arguments = (*given, shared, own, exact[:, kinds])
         by_type = memo.call(_moments_by_type, *arguments) if remember else _moments_by_type(*arguments)
@@ -65,6 +66,13 @@ def _draws_needed(forecast: Forecast) -> int:
     if law.shocks.are_shared or by_market or forecast.type_correlation or law.weather.loadings.any():
         return _DRAWS
     return max(len(law.weather.years), 1)
+
+
+def _own_nodes_needed(forecast: Forecast) -> int:
+    """With records, a farm's own luck is a single factor, and over many kinds the errors of few nodes cancel."""
+    view = forecast.view
+    are_few_enough = view.scenario.tables.deliveries is not None and len(view.population.kinds.district) > _MANY_KINDS
+    return _FEW_OWN_NODES if are_few_enough else _OWN_NODES
 
 
 def _blocks(items: np.ndarray, cells_each: int) -> Iterator[np.ndarray]:

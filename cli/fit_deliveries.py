@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 
 _PICTURE = "deliveries.png"
 _FARMERS_AT_EACH_END = 3
+_DRIFTS = 0.95
 
 
 def deliveries(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Past seasons: farmer, season, area_ha, and harvest_t or delivered_t.")
+        Path,
+        typer.Argument(metavar="FILE", help="Past seasons: farmer, season, area_ha, and harvest_t or delivered_t."),
     ],
     out: OutOption = None,
     columns: Annotated[
@@ -90,11 +92,18 @@ def _show_learnt(fit: "DeliveryFit", summary: dict[str, Any]) -> None:
         ("Read", str(fit.read_as[0])),
         ("Yield", f"{summary['expected_t_ha']:.2f} t/ha expected next season, on the average farm"),
         ("Farmers", f"differ by about {summary['between_farmers_cv']:.0%} from others in their district"),
-        ("Seasons", f"move a whole district by about {summary['shared_cv']:.0%} (90% interval {low:.0%} to {high:.0%})"),
+        (
+            "Seasons",
+            f"move a whole district by about {summary['shared_cv']:.0%} (90% interval {low:.0%} to {high:.0%})",
+        ),
         ("Own luck", f"moves one farm by about {summary['farm_cv']:.0%} more"),
     ]
+    if summary["persistence"] < _DRIFTS:
+        facts.append(("Drift", "farmers' standing changes over the years, so their latest seasons count for more"))
     if filled := summary["records_filled"]:
-        facts.append(("Full contracts", f"{filled:,} of {summary['records']:,} records, each read as at least that much"))
+        facts.append(
+            ("Full contracts", f"{filled:,} of {summary['records']:,} records, each read as at least that much")
+        )
     if failed := summary["records_failed"]:
         facts.append(("Failures", f"{failed:,} of {summary['records']:,} records, with nothing or next to nothing"))
     print_facts(facts)

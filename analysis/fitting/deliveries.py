@@ -84,7 +84,7 @@ class DeliveryFit:
         farms = _usable(read_as(roster, _ROSTER, Reading(ReadOptions()))).frame
         if samples * len(farms) > MAX_SUPPLY_CELLS:
             raise InputError(
-                f"{samples:,} samples × {len(farms):,} farmers is over the limit of {MAX_SUPPLY_CELLS:,}. Ask for fewer."
+                f"{samples:,} samples × {len(farms):,} farmers is over the limit, {MAX_SUPPLY_CELLS:,}. Ask for fewer."
             )
         harvest_t, filled = np.empty((samples, len(farms))), 0
         for block in draw_harvests(self._learnt, farms, samples, seed):
@@ -109,7 +109,9 @@ class DeliveryFit:
             "newcomer_failure_chance": float(learnt.newcomers.failure_chance[0]),
         }
         for name, log_sd in shared.items():
-            figures[f"{name}_cv"], *figures[f"{name}_cv_interval"] = cv_of(np.quantile(log_sd, [0.5, 0.05, 0.95])).tolist()
+            figures[f"{name}_cv"], *figures[f"{name}_cv_interval"] = cv_of(
+                np.quantile(log_sd, [0.5, 0.05, 0.95])
+            ).tolist()
         return figures | {
             "backtest": overall(self.backtest) | {"by_season": self.backtest.to_dict("records")},
             "notes": self.notes,

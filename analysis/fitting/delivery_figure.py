@@ -30,7 +30,9 @@ def _draw_farmers(axes: Axes, farmers: pd.DataFrame) -> None:
     rank = np.unique(np.linspace(0, len(farmers) - 1, _MOST_FARMERS).round().astype(int))
     shown = farmers.iloc[rank]
     sample = f" ({len(shown)} of {len(farmers):,} shown)" * (len(shown) < len(farmers))
-    dress(axes, "What to expect from each farmer next season", f"farmers, from the highest to the lowest{sample}", "t/ha")
+    dress(
+        axes, "What to expect from each farmer next season", f"farmers, from the highest to the lowest{sample}", "t/ha"
+    )
     delivers = 1 - numbers(shown, "failure_chance")
     low, high = (delivers * numbers(shown, f"usual_{end}_t_ha") for end in ("low", "high"))
     axes.vlines(rank + 1, low, high, color=SKY, linewidth=2, label="doubt about his yield (90%)")
@@ -52,7 +54,9 @@ def _draw_seasons(axes: Axes, panel: Panel, tried: pd.DataFrame) -> None:
     title = f"Each season, forecast from those before: {tried['held'].sum()} of {len(tried)} within the range"
     dress(axes, title, "season", "t/ha, all farms together")
     at, area_ha = numbers(tried, "seasons_before").astype(int), numbers(tried, "area_ha")
-    low, high, forecast, actual = (numbers(tried, f"{name}_t") / area_ha for name in ("low", "high", "forecast", "actual"))
+    low, high, forecast, actual = (
+        numbers(tried, f"{name}_t") / area_ha for name in ("low", "high", "forecast", "actual")
+    )
     axes.vlines(at, low, high, color=SKY, linewidth=9, label="90% range")
     axes.plot(at, forecast, "_", color=BLUE, markersize=13, markeredgewidth=2, label="forecast")
     first = at[0] - 1

@@ -16,7 +16,17 @@ from ...scenarios.world.streams import Streams
 
 RIVALS = {"error_t_ha": "this fit", "last_season_error_t_ha": "same as last season", "pooled_error_t_ha": "pooled mean"}
 """The backtest's columns of errors, and whose they are."""
-_BACKTEST_COLUMNS = ("season", "seasons_before", "farmers", "area_ha", "actual_t", "forecast_t", "low_t", "high_t", "held")
+_BACKTEST_COLUMNS = (
+    "season",
+    "seasons_before",
+    "farmers",
+    "area_ha",
+    "actual_t",
+    "forecast_t",
+    "low_t",
+    "high_t",
+    "held",
+)
 _MOST_SEASONS_TRIED = 20
 _BACKTEST_SAMPLES = 2000
 _BLOCK_CELLS = 1_000_000
@@ -40,7 +50,9 @@ def draw_harvests(learnt: Learnt, roster: pd.DataFrame, samples: int, seed: int)
 def backtest(records: pd.DataFrame) -> pd.DataFrame:
     """A row for each of the latest seasons, forecast from those before it."""
     season, labels = season_numbers(records["season"])
-    records = records.assign(tonnes=records["harvest_t"].fillna(records["delivered_t"])).iloc[season.argsort(kind="stable")]
+    records = records.assign(tonnes=records["harvest_t"].fillna(records["delivered_t"])).iloc[
+        season.argsort(kind="stable")
+    ]
     season = np.sort(season)
     rows = [
         {"season": labels[number], "seasons_before": number} | _try(past, records.loc[season == number])

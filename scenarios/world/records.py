@@ -14,11 +14,12 @@ from .panel import Panel, make_panel
 from .panel_drift import next_levels
 from .panel_failures import fit_failures
 from .panel_farms import fit_farms
-from .panel_seasons import PRIOR_MEDIANS
+from .panel_outlook import next_season
 
-LAWS = 64
-_YIELD_STEP, _DOUBT_STEP, _FAILURE_STEP = 0.02, 0.25, 0.04
-"""Farmers this close in log yield, in the logarithm of her doubt, and in their chance of failing share one figure."""
+_YIELD_STEPS = (0.01, 0.04)
+"""Farmers whose log yields are within a third of her doubt share one figure. These are the limits of that step."""
+_DOUBT_STEP, _FAILURE_STEP = 0.25, 0.04
+"""The same steps for the logarithm of her doubt, and for the chance of failing."""
 _MOST_CV = 0.45
 """With more doubt than this, the lowest of the usual types would grow nothing."""
 
@@ -33,7 +34,7 @@ class Yields(NamedTuple):
 
 @dataclass(frozen=True)
 class Learnt:
-    """Standard deviations are of logarithms. Next season follows one of ``LAWS`` equally likely laws."""
+    """Standard deviations are of logarithms. Next season follows one of several equally likely laws."""
 
     panel: Panel
     known: Yields
@@ -88,60 +89,35 @@ def learnt_from(tables: Tables) -> Learnt | None:
 
 
 def learn(records: pd.DataFrame, regions: Mapping[str, str] | None = None) -> Learnt:
-    """Fit a checked deliveries table."""
+    """Fit a checked deliveries table. ``regions`` names each district's; without it they are all in one."""
     panel = make_panel(records, regions)
     fit, failures = fit_farms(panel), fit_failures(panel)
-    tree, levels = fit.tree(), next_levels(fit)
-
-    # A farmer's log yield next season is base + contrast · path. His district's mean contrast gives the shared doubt.
-    contrast, next_season = -levels.share, np.eye(len(panel.seasons) + 1)[-1]
-    area_ha = panel.area_ha.sum(axis=1)
-    district_ha = panel.district_sums(area_ha)
-    usual = panel.district_sums(area_ha[:, None] * contrast) / np.where(district_ha > 0, district_ha, 1)[:, None]
-    log_sds = tree.draw(fit.log_sds, LAWS)
-    parts = [
-        (paths.means(), *paths.variances(usual + next_season, district_ha))
-        for paths in map(tree.paths, tree.batches(log_sds))
-    ]
-    path, season, region, district = map(np.concatenate, zip(*parts, strict=True))
-    disagreement = np.einsum("ldt,dt->ld", path - path.mean(axis=0), usual + next_season)
-    common = np.average(disagreement, axis=1, weights=district_ha)
-    season, district = season + common.var(), district + (disagreement - common[:, None]).var(axis=0)
-
-    path = path.mean(axis=0)
-    sds = dict(zip(PRIOR_MEDIANS, np.exp(log_sds).T, strict=True))
-    shock_sds = {
-        name: sds[name] * np.hypot(1, sds["walk"]) * (name != "region" or region.any())
-        for name in ("season", "region", "district")
-    }
-    # A lognormal's mean rises with its variance. Knowing little of the common level is no reason to expect more.
-    common_doubt = season.mean() - np.square(shock_sds["season"]).mean()
-    variance = season.mean() + region.mean() + district.mean(axis=0) + levels.noise_variance
-    log_mean = fit.origin + path[:, -1] + variance / 2 - common_doubt
-    own_level = levels.base + np.einsum("it,it->i", contrast, path[panel.district])
-    known = _yields(log_mean[panel.district] + own_level, levels.doubt, failures.chance)
+    levels = next_levels(fit)
+    shared = next_season(fit, levels)
+    log_mean = fit.origin + shared.log_mean + levels.noise_variance / 2
+    own_level = levels.base - np.einsum("it,it->i", levels.share, shared.path[panel.district])
     everywhere = np.ones(len(log_mean))
     return Learnt(
         panel=panel,
-        known=known,
+        known=_yields(log_mean[panel.district] + own_level, levels.doubt, failures.chance),
         newcomers=_yields(log_mean, levels.farmer_variance * everywhere, failures.newcomer_chance * everywhere),
         farmer_sd=float(np.sqrt(levels.farmer_variance)),
         farm_sd=float(np.sqrt(levels.noise_variance)),
         persistence=levels.persistence,
-        season_sd=np.sqrt(season + failures.season_variance),
-        region_sd=np.sqrt(region),
-        district_sd=np.sqrt(district + failures.district_variance),
-        shock_sds=shock_sds,
+        season_sd=np.sqrt(shared.variance["season"] + failures.season_variance),
+        region_sd=np.sqrt(shared.variance["region"]),
+        district_sd=np.sqrt(shared.variance["district"] + failures.district_variance),
+        shock_sds=shared.shock_sds,
         settled=fit.settled,
     )
 
 
 def _yields(log_mean: np.ndarray, doubt: np.ndarray, failure_chance: np.ndarray) -> Yields:
     log_mean, cv = log_mean + doubt / 2, np.minimum(np.sqrt(np.expm1(doubt)), _MOST_CV)
-    mean = _pooled(np.exp(log_mean), (log_mean - log_mean.mean()) / _YIELD_STEP)
-    return Yields(
-        mean, mean * _pooled(cv, np.log(cv) / _DOUBT_STEP), _pooled(failure_chance, failure_chance / _FAILURE_STEP)
-    )
+    step = np.clip(np.median(cv) / 3, *_YIELD_STEPS)
+    mean = _pooled(np.exp(log_mean), (log_mean - log_mean.mean()) / step)
+    cv, failure_chance = _pooled(cv, np.log(cv) / _DOUBT_STEP), _pooled(failure_chance, failure_chance / _FAILURE_STEP)
+    return Yields(mean, mean * cv, failure_chance)
 
 
 def _pooled(values: np.ndarray, steps: np.ndarray) -> np.ndarray:
