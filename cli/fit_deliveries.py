@@ -83,7 +83,7 @@ def _save(fit: "DeliveryFit", file: Path, out: Path | None, overwrite: bool) -> 
 
 
 def _show_learnt(fit: "DeliveryFit", summary: dict[str, Any]) -> None:
-    from ..scenarios.world.record_notes import counted
+    from ..scenarios.world.panel_notes import counted
 
     seasons, (low, high) = summary["seasons"], summary["shared_cv_interval"]
     span = seasons[0] if len(seasons) == 1 else f"{seasons[0]} to {seasons[-1]}"
@@ -99,7 +99,7 @@ def _show_learnt(fit: "DeliveryFit", summary: dict[str, Any]) -> None:
         ("Own luck", f"moves one farm by about {summary['farm_cv']:.0%} more"),
     ]
     if summary["persistence"] < _DRIFTS:
-        facts.append(("Drift", "farmers' standing changes over the years, so their latest seasons count for more"))
+        facts.append(("Drift", "a farmer's standing may change, so his latest seasons count for more"))
     if filled := summary["records_filled"]:
         facts.append(
             ("Full contracts", f"{filled:,} of {summary['records']:,} records, each read as at least that much")

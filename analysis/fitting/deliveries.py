@@ -18,7 +18,7 @@ from ...scenarios.reading.sheets import Source
 from ...scenarios.spec.errors import InputError
 from ...scenarios.spec.limits import MAX_SUPPLY_CELLS
 from ...scenarios.spec.tables import SPECS
-from ...scenarios.world.record_notes import cv_of, prior_notes
+from ...scenarios.world.panel_notes import cv_of, prior_notes
 from ...scenarios.world.records import Learnt, learn
 from .delivery_forecast import backtest, draw_harvests, overall
 

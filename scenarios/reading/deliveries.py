@@ -7,6 +7,7 @@ import numpy as np
 from .reader import Table
 
 _MOST_SHOWN = 10
+_UNLIKELY_TIMES_USUAL = 6
 
 
 def checked_deliveries(table: Table) -> Table:
@@ -41,4 +42,19 @@ def checked_deliveries(table: Table) -> Table:
             )
     used = ~(idle | np.isnan(tonnes))
     kept = frame.loc[used].reset_index(drop=True)
-    return replace(table, frame=kept, warnings=warnings, _row_numbers=table._row_numbers[used])
+    table = replace(table, frame=kept, _row_numbers=table._row_numbers[used])
+    return replace(table, warnings=warnings + _unlikely_yields(table, tonnes[used] / area_ha[used]))
+
+
+def _unlikely_yields(table: Table, yield_t_ha: np.ndarray) -> list[str]:
+    """One slip of the unit would flatter its farmer, and make every harvest look riskier."""
+    usual = np.median(yield_t_ha[yield_t_ha > 0])
+    rows = np.flatnonzero(yield_t_ha > _UNLIKELY_TIMES_USUAL * usual)
+    warnings = [
+        f"{table.where(row)}: comes to {yield_t_ha[row]:,.1f} t/ha, where {usual:,.1f} is usual. It is used as it "
+        "stands: check the weight and the area."
+        for row in rows[:_MOST_SHOWN]
+    ]
+    return warnings + [f"{table.name}: and {len(rows) - _MOST_SHOWN:,} more rows like these."] * (
+        len(rows) > _MOST_SHOWN
+    )

@@ -12,6 +12,7 @@ from .records import Learnt, learnt_from
 
 _ENOUGH_SEASONS = 10
 _ENOUGH_FARMERS = 10
+_A_CROWD = 5
 _MOST_NAMED = 3
 _FITTED_KEYS = ("season_cv", "region_cv", "district_cv", "farm_cv")
 
@@ -59,6 +60,14 @@ def prior_notes(learnt: Learnt, records: pd.DataFrame) -> Iterator[str]:
             "A delivery with no contracted tonnes beside it is taken as the whole harvest. If contracts capped them, "
             "yields are higher than this: add a column contract_t."
         )
+    failed, recorded = panel.district_sums(panel.failed), panel.district_sums(panel.recorded)
+    usually_delivers = 2 * failed.sum(axis=1, keepdims=True) <= recorded.sum(axis=1, keepdims=True)
+    if (lost := ((2 * failed > recorded) & (failed >= _A_CROWD) & usually_delivers).any(axis=0)).any():
+        yield (
+            f"In {_listed(np.array(panel.seasons)[lost].tolist())}, most of a district's farmers delivered nothing. "
+            "That widens the shocks, but forecasts hardly ever come out so low. If it can happen again, set "
+            "shocks.disaster_chance and shocks.disaster_loss. If those zeros only mean no record, leave them blank."
+        )
     if not learnt.settled:
         yield "The fit had not quite settled when it stopped, so its figures are rough."
 
@@ -85,11 +94,11 @@ def _strangers(scenario: Scenario, learnt: Learnt) -> Iterator[str]:
         )
     unseen = ~np.isin(learnt.districts_of(districts), learnt.panel.district)
     if names := districts[unseen & (True if roster is None else districts.isin(roster["district"]))].tolist():
-        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-        yield (
-            f"There are no records from {', '.join(names[:_MOST_NAMED])}{more}. Yields there rest on those of other "
-            "districts, and on the prior."
-        )
+        yield f"There are no records from {_listed(names)}. Yields there rest on other districts', and on the prior."
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
 
 
 def _set_aside(scenario: Scenario, records: pd.DataFrame) -> Iterator[str]:
