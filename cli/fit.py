@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ..analysis.fitting.harvests import YieldFit
     from ..analysis.fitting.history import HistoryFit
 
+_SPREAD_FROM = {"farmers": "their harvests", "scenario": "the scenario, unchanged", "residuals": "the residuals"}
+
 app = typer.Typer(help="Make scenario inputs from history.", no_args_is_help=True, rich_markup_mode=None)
 app.command()(deliveries)
 
@@ -35,6 +37,10 @@ def rainfall(
     where: flags.Where = None,
     missing: flags.Missing = None,
     dates: flags.Dates = None,
+    date_column: flags.DateColumn = None,
+    step: flags.Step = None,
+    row_year: flags.RowYear = None,
+    swapped_dates: flags.SwappedDates = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     delimiter: flags.Delimiter = None,
@@ -42,17 +48,18 @@ def rainfall(
     overwrite: OverwriteOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Each place's rain in a season, from monthly or daily records."""
+    """Each place's rain in a season, from hourly, daily, ten-day or monthly records."""
     from ..analysis.fitting.history import RecordOptions, fit_rainfall
 
     file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
+    chosen = columns or (), place_column, flags.parse_where(where), unit, missing or ()
     fit = fit_rainfall(
         files,
         months,
         years=flags.parse_years(years),
         rename=flags.parse_maps(maps),
         places=places or (),
-        options=RecordOptions(columns or (), place_column, flags.parse_where(where), unit, missing or (), file),
+        options=RecordOptions(*chosen, file, date_column, step, row_year, swapped_dates),
     )
     _show_history(fit, months, "mm", _save(fit, out, overwrite, files), as_json)
 
@@ -61,9 +68,7 @@ def rainfall(
 def prices(
     files: flags.Files,
     months: flags.Months,
-    commodity: Annotated[
-        str | None, typer.Option("--commodity", metavar="NAME", help="Only this commodity; * is any text.")
-    ] = None,
+    commodity: flags.Commodity = None,
     out: OutOption = None,
     years: flags.Years = None,
     places: flags.Places = None,
@@ -79,6 +84,10 @@ def prices(
     where: flags.Where = None,
     missing: flags.Missing = None,
     dates: flags.Dates = None,
+    date_column: flags.DateColumn = None,
+    step: flags.Step = None,
+    row_year: flags.RowYear = None,
+    swapped_dates: flags.SwappedDates = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     delimiter: flags.Delimiter = None,
@@ -90,6 +99,7 @@ def prices(
     from ..analysis.fitting.history import RecordOptions, fit_prices
 
     file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
+    chosen = columns or (), place_column, flags.parse_where(where), unit, missing or ()
     fit = fit_prices(
         files,
         months,
@@ -98,7 +108,7 @@ def prices(
         years=flags.parse_years(years),
         rename=flags.parse_maps(maps),
         places=places or (),
-        options=RecordOptions(columns or (), place_column, flags.parse_where(where), unit, missing or (), file),
+        options=RecordOptions(*chosen, file, date_column, step, row_year, swapped_dates),
     )
     _show_history(fit, months, "per tonne", _save(fit, out, overwrite, files), as_json)
 
@@ -111,6 +121,8 @@ def yields(
         typer.Option("--scenario", metavar="SCENARIO", help="Look up region, ideal water and past rain by district."),
     ] = None,
     overrides: SetOption = None,
+    commodity: flags.Commodity = None,
+    where: flags.Where = None,
     out: OutOption = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
@@ -129,6 +141,8 @@ def yields(
         file,
         scenario=None if scenario is None else load_scenario(scenario, parse_overrides(overrides)),
         options=flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet),
+        where=flags.parse_where(where),
+        commodity=commodity,
     )
     _show_yields(fit, _save(fit, out, overwrite, [file]), as_json)
 
@@ -145,6 +159,7 @@ def _show_history(fit: "HistoryFit", months: str, unit: str, written: dict[str, 
     places = fit.places.to_dict("records")
     if as_json:
         return print_json({"months": months, "unit": unit, "places": places, **_common_json(fit, written)})
+    _say_how_read(fit)
     say(f"{fit.kind.capitalize()} in months {months}, {unit}", "bold")
     rows = [
         (
@@ -165,14 +180,30 @@ def _show_yields(fit: "YieldFit", written: dict[str, Path], as_json: bool) -> No
     if as_json:
         places = [
             {"place": row["region"], "harvests": row["observations"], "mean": row["alpha_mean"], "sd": row["alpha_sd"]}
+            | {
+                "standard_error": row["alpha_sd"],
+                "farmer_sd": row["farmer_sd"],
+                "farmer_sd_from": row["farmer_sd_from"],
+            }
             for row in regions
         ]
-        figures = {name: value for name, value in vars(fit).items() if name not in ("regions", "warnings")}
+        figures = {name: value for name, value in vars(fit).items() if name not in ("regions", "warnings", "read_as")}
         return print_json({"unit": "t/ha", "places": places, **figures, **_common_json(fit, written)})
+    _say_how_read(fit)
     say("Yield with ideal water, t/ha", "bold")
-    rows = [(r["region"], str(r["observations"]), f"{r['alpha_mean']:.2f}", f"{r['alpha_sd']:.2f}") for r in regions]
-    print_table(("region", "harvests", "mean", "standard error"), rows, text_columns=1)
-    say()
+    rows = [
+        (
+            row["region"],
+            str(row["observations"]),
+            *(f"{row[name]:.2f}" for name in ("alpha_mean", "alpha_sd", "farmer_sd")),
+            _SPREAD_FROM[row["farmer_sd_from"]],
+        )
+        for row in regions
+    ]
+    print_table(
+        ("region", "harvests", "mean", "its standard error", "sd between farmers", "from"), rows, text_columns=1
+    )
+    say("\nA scenario's alpha_sd is the sd between farmers. The standard error says only how well the mean is known.\n")
     low, high = fit.slope_interval
     print_facts(
         [
@@ -187,7 +218,14 @@ def _show_yields(fit: "YieldFit", written: dict[str, Path], as_json: bool) -> No
 
 
 def _common_json(fit: "HistoryFit | YieldFit", written: dict[str, Path]) -> dict[str, object]:
-    return {"warnings": fit.warnings, "files": {name: str(path) for name, path in written.items()}}
+    files = {name: str(path) for name, path in written.items()}
+    return {"read_as": [account.as_dict() for account in fit.read_as], "warnings": fit.warnings, "files": files}
+
+
+def _say_how_read(fit: "HistoryFit | YieldFit") -> None:
+    for account in fit.read_as:
+        say(f"Read {account}")
+    say()
 
 
 def _say_how_to_use(written: dict[str, Path]) -> None:

@@ -36,6 +36,25 @@ Missing = Annotated[
     list[float] | None, typer.Option("--missing", metavar="NUMBER", help="A number that means missing. May repeat.")
 ]
 Dates = Annotated[str | None, typer.Option("--dates", metavar="ORDER", help="day-first or month-first.")]
+DateColumn = Annotated[str | None, typer.Option("--date-column", metavar="HEADING", help="The column of dates.")]
+Step = Annotated[
+    str | None, typer.Option("--step", metavar="PERIOD", help="What one value covers: day, ten-days, month or year.")
+]
+RowYear = Annotated[
+    str | None,
+    typer.Option(
+        "--row-year",
+        metavar="WHICH",
+        help="A year from July to June, say, is named by its start, its end, or calendar.",
+    ),
+]
+SwappedDates = Annotated[
+    bool | None,
+    typer.Option("--swapped-dates/--no-swapped-dates", help="Whether a spreadsheet exchanged some days and months."),
+]
+Commodity = Annotated[
+    str | None, typer.Option("--commodity", metavar="NAME", help="Only this commodity; * is any text.")
+]
 Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="The code page, as in cp1251.")]
 Decimal = Annotated[str | None, typer.Option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".')]
 Delimiter = Annotated[str | None, typer.Option("--delimiter", metavar="MARK", help="Between cells: a mark, or tab.")]

@@ -1,5 +1,5 @@
-"""A public path to part of ``history.records``."""
+"""A public path to part of ``history.options``."""
 
-from .history.records import RecordOptions
+from .history.options import RecordOptions
 
 __all__ = ["RecordOptions"]

@@ -8,12 +8,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from ...scenarios.history.account import ReadAs
 from ...scenarios.history.dates import SeasonMonths
+from ...scenarios.history.options import RecordOptions
 from ...scenarios.history.places import group_places
 from ...scenarios.history.prices import read_prices
 from ...scenarios.history.rain import read_rain
-from ...scenarios.history.records import RecordOptions, listing
-from ...scenarios.reading.names import one_spelling
+from ...scenarios.history.rows import listing
+from ...scenarios.history.series import Series
+from ...scenarios.reading.names import fold, one_spelling
 from ...scenarios.reading.sheets import Source
 from ...scenarios.spec.errors import InputError
 
@@ -32,6 +35,8 @@ class HistoryFit:
     series: pd.DataFrame
     """Years by places, NaN where the season is incomplete."""
     warnings: tuple[str, ...]
+    read_as: tuple[ReadAs, ...] = ()
+    """How each file was read."""
 
     @property
     def places(self) -> pd.DataFrame:
@@ -76,15 +81,15 @@ def fit_rainfall(
     Places renamed alike are averaged, in the years that all of them have.
     """
     season = SeasonMonths.parse(months)
-    records, warnings = _join([read_rain(source, options or RecordOptions()) for source in _sources(files)])
-    records = _once_each(records)
-    seasons = _by_season(records, season, years, "sum")
+    read = [read_rain(source, options or RecordOptions(), season) for source in _sources(files)]
+    records, warnings = _join(read)
+    seasons = _by_season(_once_each(records), season, years, "sum")
     groups = group_places(list(seasons.columns), _pairs_of(rename), places)
     series = pd.DataFrame({name: seasons[members].mean(axis=1, skipna=False) for name, members in groups.items()})
     low, high = (limit * len(season.months) for limit in _USUAL_MONTHLY_RAIN_MM)
     if odd := [name for name, mean in series.mean().items() if mean < low or mean > high]:
         warnings.append(f"Rain at {listing(map(str, odd))} is unusual for millimetres. If it is not, give --unit.")
-    return _finish("rainfall", series, months, warnings)
+    return _finish("rainfall", series, months, warnings, _accounts(read, season, years, groups, seasons, series))
 
 
 def fit_prices(
@@ -106,11 +111,12 @@ def fit_prices(
     if not 1e-12 < currency_factor < 1e12:
         raise InputError(f"--currency-factor is {currency_factor}, but must be a positive number.")
     season = SeasonMonths.parse(months)
-    records, warnings = _join([read_prices(file, options or RecordOptions(), commodity) for file in _sources(files)])
+    read = [read_prices(source, options or RecordOptions(), season, commodity) for source in _sources(files)]
+    records, warnings = _join(read)
     seasons = _by_season(records, season, years, "mean") * currency_factor
     groups = group_places(list(seasons.columns), _pairs_of(rename), places)
     series = pd.DataFrame({name: seasons[members].mean(axis=1) for name, members in groups.items()})
-    return _finish("prices", series, months, warnings)
+    return _finish("prices", series, months, warnings, _accounts(read, season, years, groups, seasons, series))
 
 
 def _sources(files: Source | Sequence[Path | str]) -> list[Source]:
@@ -123,11 +129,37 @@ def _pairs_of(rename: Renaming) -> Iterable[tuple[str, str]]:
     return rename.items() if isinstance(rename, Mapping) else rename  # type: ignore
 
 
-def _join(read: list[tuple[pd.DataFrame, list[str]]]) -> tuple[pd.DataFrame, list[str]]:
-    """All files' records, with each place spelt as it first was."""
-    records = pd.concat([records for records, _ in read], ignore_index=True)
+def _join(read: list[Series]) -> tuple[pd.DataFrame, list[str]]:
+    """All files' values, with each place spelt as it first was, and their warnings."""
+    first: dict[str, tuple[str, str]] = {}
+    for one in read:
+        for what, kind in one.kinds.items():
+            file, known = first.setdefault(what, (one.read_as.file, kind))
+            if fold(known) != fold(kind):
+                both = ", or name both with --commodity and a *" * (what == "commodity")
+                raise InputError(
+                    f"The files differ in {what}: {file} has '{known}', and {one.read_as.file} has '{kind}'. "
+                    f"Fit them one at a time{both}."
+                )
+    records = pd.concat([one.values for one in read], ignore_index=True)
     spelling = one_spelling(records["place"].unique())
-    return records.assign(place=records["place"].map(spelling.get)), [text for _, warnings in read for text in warnings]
+    return records.assign(place=records["place"].map(spelling)), [text for one in read for text in one.warnings]
+
+
+def _accounts(
+    read: list[Series],
+    season: SeasonMonths,
+    years: tuple[int, int] | None,
+    groups: dict[str, list[str]],
+    seasons: pd.DataFrame,
+    series: pd.DataFrame,
+) -> tuple[ReadAs, ...]:
+    """How each file was read. A place's season is used if it is complete, and so is the series that it goes into."""
+    used: dict[str, set[int]] = {}
+    for name, members in groups.items():
+        for place in members:
+            used.setdefault(place, set()).update(series.index[series[name].notna() & seasons[place].notna()])
+    return tuple(one.account(season, years, used) for one in read)
 
 
 def _once_each(months: pd.DataFrame) -> pd.DataFrame:
@@ -152,12 +184,20 @@ def _by_season(records: pd.DataFrame, season: SeasonMonths, years: tuple[int, in
     return values.unstack("place").reindex(columns=records["place"].unique())
 
 
-def _finish(kind: Literal["rainfall", "prices"], series: pd.DataFrame, months: str, warnings: list[str]) -> HistoryFit:
+def _finish(
+    kind: Literal["rainfall", "prices"],
+    series: pd.DataFrame,
+    months: str,
+    warnings: list[str],
+    read_as: tuple[ReadAs, ...],
+) -> HistoryFit:
     counts = series.count()
     if not counts.any():
         raise InputError(
             f"No year has complete {kind} for months {months}. A missing value never counts as zero, so a year with a "
-            "gap in the season is left out. Check --months and --years against the file."
+            "gap in the season is left out. Check --months and --years against the file, and --step against this:",
+            *map(str, read_as),
+            warnings=warnings,
         )
     for chosen, remark in (
         (counts == 0, "No complete season, so left out"),
@@ -167,7 +207,7 @@ def _finish(kind: Literal["rainfall", "prices"], series: pd.DataFrame, months: s
         if chosen.any():
             warnings.append(f"{remark}: {listing(series.loc[:, chosen].columns)}.")
     series = series.loc[:, counts > 0].dropna(how="all").rename_axis(index="year", columns="place")
-    return HistoryFit(kind, series, tuple(warnings))
+    return HistoryFit(kind, series, tuple(warnings), read_as)
 
 
 def _pairs(series: pd.DataFrame) -> pd.DataFrame:

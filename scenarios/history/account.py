@@ -20,6 +20,8 @@ class ReadAs:
     """The number of rows for each reason."""
     publisher: str | None = None
     """Whose layout it was recognised as."""
+    notes: tuple[str, ...] = ()
+    """What was taken as read, where the file does not say."""
 
     @property
     def rows_left_out(self) -> int:
@@ -34,5 +36,5 @@ class ReadAs:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
         return (
             f"{self.file}{layout}: column '{self.column}', in {self.unit}, by {self.time_step}. "
-            f"Rows used: {self.rows_used:,}. Left out: {reasons or 'none'}."
+            f"Rows used: {self.rows_used:,}. Left out: {reasons or 'none'}.{''.join(f' {note}' for note in self.notes)}"
         )

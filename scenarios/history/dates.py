@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..reading.names import fold
-from ..reading.sheets import Sheet
 from ..spec.errors import InputError
 
 Date = tuple[int, int, int]
-"""Year, month and day; day 0 stands for the whole month."""
+"""Year, month and day; day 0 stands for the whole month, and month 0 for the whole year."""
 NO_DATE = (0, 0, 0)
 
 _MONTH_NAMES = (  # English, Spanish, French, Portuguese, German
@@ -30,7 +29,9 @@ _MONTH_NAMES = (  # English, Spanish, French, Portuguese, German
     "december dec diciembre dic décembre decembre déc dezembro dez dezember",
 )
 MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_TIME_OF_DAY = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d.*$")
+_TIME_OF_DAY = re.compile(r"(?:t|,?\s+)(\d{1,2}:\d\d.*)$|(?<=^\d{8})[t: ]?(\d\d(?:\d\d)?)$")
+_HARMLESS_WORDS = re.compile(r"m|de|del|of|z|utc|gmt|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
+"""Any other word may change the meaning, as in 2019-Q3 or 2019 week 5."""
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -68,6 +69,12 @@ def year_number(text: str) -> int:
     return int(year[1] + year[2]) if year else 0
 
 
+def split_year(text: str) -> int:
+    """The first of two years written as 2017-18 or 2017/2018; 0 for anything else."""
+    years = re.fullmatch(r"([12]\d{3}) ?[-/] ?(\d\d|\d{4})", fold(text))
+    return int(years[1]) if years and str(int(years[1]) + 1).endswith(years[2]) else 0
+
+
 def calendar_date(year: int, month: int, day: int) -> Date:
     """The date, or ``NO_DATE`` if the calendar lacks it."""
     try:
@@ -86,42 +93,37 @@ def day_of_year(year: int, day: int) -> Date:
 
 def looks_like_date(text: str) -> bool:
     """Whether a cell is a date under any heading; a bare number could be something else."""
-    return not re.fullmatch(r"[\d]+[.,]?\d*", text) and _readings(text) != (NO_DATE, NO_DATE)
+    return not re.fullmatch(r"[-+]?\d+[.,]?\d*", text) and any(month for _, month, _ in date_readings(text))
 
 
-def read_dates(sheet: Sheet, column: int) -> list[Date]:
-    """A column of dates. One cell such as 25/03/2020 shows the order of day and month for all."""
-    texts = sheet.texts(column)
-    readings = {text: _readings(text) for text in dict.fromkeys(texts)}
-    order = sheet.reading.options.dates or _order_shown(sheet, column, texts, readings)
-    return [readings[text][order == "month-first"] for text in texts]
+def split_time(text: str) -> tuple[str, str]:
+    """A cell's date, and its time of day or ''."""
+    time = _TIME_OF_DAY.search(text := text.lower())
+    return (text[: time.start()], time[1] or f"{time[2][:2]}:{time[2][2:] or '00'}") if time else (text, "")
 
 
-def _order_shown(sheet: Sheet, column: int, texts: list[str], readings: dict[str, tuple[Date, Date]]) -> str:
-    differing = {text: both for text, both in readings.items() if both[0] != both[1]}
-    day_first = next((text for text, both in differing.items() if both[1] == NO_DATE), None)
-    month_first = next((text for text, both in differing.items() if both[0] == NO_DATE), None)
-    if not differing or bool(day_first) != bool(month_first):
-        return "month-first" if month_first else "day-first"
-    if day_first and month_first:
-        raise InputError(
-            f"{sheet.where(texts.index(day_first), column)}: '{day_first}' has the day first, but '{month_first}' in "
-            f"row {sheet.row_numbers[texts.index(month_first)]} has the month first. Write all dates one way."
-        )
-    example = next(iter(differing))
-    raise InputError(
-        f"{sheet.where(texts.index(example), column)}: '{example}' is ambiguous: no date shows whether the day or the "
-        f"month comes first. Use {sheet.reading.setting('dates', 'day-first')} or "
-        f"{sheet.reading.setting('dates', 'month-first')}."
-    )
+def minute_of_day(text: str, *, bare_hours: bool = False) -> int:
+    """From '13:30', '1:30 pm' or '1330 UTC'; -1 if it is no time. With ``bare_hours``, '13' is an hour."""
+    time = re.match(r"(\d{1,4})(?:[:h](\d\d))?(?:[:.\d]*\s*([ap])\.?m)?", text.lower())
+    if time is None:
+        return -1
+    hour, minute = (int(time[1]), int(time[2] or 0)) if time[2] or time[3] or bare_hours else divmod(int(time[1]), 100)
+    return (hour % 12 + 12 * (time[3] == "p") if time[3] else hour) * 60 + minute
 
 
-def _readings(text: str) -> tuple[Date, Date]:
+def year_and_day(text: str) -> Date:
+    """From 95152 or 1995152, as crop models write 1 June 1995."""
+    parts = re.fullmatch(r"(\d\d|[12]\d{3})(\d{3})", text.zfill(5))
+    return day_of_year(_full_year(parts[1]), int(parts[2])) if parts and text else NO_DATE
+
+
+def date_readings(text: str) -> tuple[Date, Date]:
     """A cell's date if the day comes first, and if the month does."""
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d)[年月日]", " ", _TIME_OF_DAY.sub("", fold(text)))
-    numbers = re.findall(r"\d+", text)
-    named = [MONTHS[word] for word in re.findall(r"[^\W\d_]+", text) if word in MONTHS]
-    if len(named) > 1 or any(len(number) > 8 for number in numbers):
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d)[年月日]", " ", split_time(fold(text))[0])
+    numbers, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]+", text)
+    named = [MONTHS[word] for word in words if word in MONTHS]
+    understood = all(word in MONTHS or _HARMLESS_WORDS.fullmatch(word) for word in words)
+    if not understood or len(named) > 1 or any(len(number) > 8 for number in numbers):
         return NO_DATE, NO_DATE
     if not named and len(numbers) == 3 and len(numbers[0]) <= 2:
         first, second, year = int(numbers[0]), int(numbers[1]), _full_year(numbers[2])
@@ -149,6 +151,8 @@ def _year_first(numbers: list[str]) -> Date:
             return calendar_date(int(numbers[1]), int(numbers[0]), 0)
         case [6] | [8]:
             return calendar_date(int(numbers[0][:4]), int(numbers[0][4:6]), int(numbers[0][6:] or 0))
+        case [4]:
+            return year_number(numbers[0]), 0, 0
         case [5]:
             date = _SPREADSHEET_EPOCH + datetime.timedelta(int(numbers[0]))
             return date.year, date.month, date.day

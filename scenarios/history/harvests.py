@@ -1,17 +1,26 @@
 """Past harvests, as the observations of Appendix D.2's regression."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from ..reading.headings import Layout, Matcher
 from ..reading.names import fold, one_spelling
+from ..reading.numerals import is_missing
 from ..reading.options import Reading, ReadOptions
-from ..reading.reader import Table, read_as
-from ..reading.sheets import SHOWN_PER_KIND, Source
+from ..reading.reader import Table, table_of
+from ..reading.sheets import SHOWN_PER_KIND, Source, read_sheet
 from ..spec.columns import Column, TableSpec
 from ..spec.errors import InputError, suggest
 from ..spec.tables import Tables
+from .account import ReadAs
+from .publishers import UNKNOWN, Publisher, find_all, publisher_of
+from .rows import Rows, listing
 
 _HA_PER_ACRE = 0.40468564224
+_MAY_DIFFER = "variety cultivar (crop)?season(name)? (farming|production)?system treatment"
 
 
 def _water(name: str, meaning: str) -> Column:
@@ -25,6 +34,7 @@ HARVESTS = TableSpec(
     (
         Column("region", "Each has its own intercept.", "text", required=False, aliases={"state": 1}),
         Column("district", "Looks up what is absent in a scenario.", "text", required=False),
+        Column("farmer", "Shows how much farmers differ.", "text", required=False, aliases={"farmer_id": 1, "farm": 1}),
         Column("year", "Looks up absent rain in a scenario's history.", "integer", required=False),
         Column(
             "yield_t_ha",
@@ -50,9 +60,68 @@ _NEEDS = {
 }
 
 
-def read_harvests(source: Source, options: ReadOptions, tables: Tables | None) -> tuple[pd.DataFrame, list[str]]:
-    """Rows of region, yield_t_ha and deficit_mm, and warnings. A scenario's ``tables`` supply what rows lack."""
-    table = read_as(source, HARVESTS, Reading(options))
+@dataclass(frozen=True)
+class Harvests:
+    """One file's harvests."""
+
+    observations: pd.DataFrame
+    """Rows of region, yield_t_ha, deficit_mm, farmer ('' if not named) and year (NaN if not given)."""
+    read_as: ReadAs
+    warnings: list[str]
+
+
+def read_harvests(
+    source: Source, options: ReadOptions, tables: Tables | None, where: Mapping[str, str], commodity: str | None
+) -> Harvests:
+    """The harvests of one crop. A scenario's ``tables`` supply what rows lack."""
+    ours = Matcher(HARVESTS, Layout())
+
+    def score(headings: list[str]) -> float:
+        return ours.score(headings) if publisher_of(headings, "harvests") is UNKNOWN else 1
+
+    rows = Rows(read_sheet(source, score, Reading(options)))
+    publisher, headings = publisher_of(rows.sheet.headings, "harvests"), rows.sheet.headings
+    rows.keep_where(where)
+    rows.keep_commodity(commodity)
+    theirs = {name: find_all(headings, heading)[0] for name, heading in publisher.columns.items()}
+    if theirs:
+        _keep_usable(rows, theirs, tables)
+    _warn_of_pooling(rows)
+    table = table_of(rows.sheet, Matcher(HARVESTS, Layout({name: headings[at] for name, at in theirs.items()})))
+    return Harvests(_observations(table, tables), _account(table, rows, publisher), table.warnings)
+
+
+def _keep_usable(rows: Rows, columns: Mapping[str, int], tables: Tables | None) -> None:
+    """A country's statistics have gaps, and far more districts and years than a scenario. Neither is a mistake."""
+    sheet = rows.sheet
+    rows.keep((not is_missing(cell) for cell in sheet.texts(columns["harvest_t"])), "with no value")
+    if tables is None or tables.rain_history is None:
+        return
+    districts = set(tables.districts["district"].map(fold))
+    rows.keep((fold(name) in districts for name in sheet.texts(columns["district"])), "for other districts")
+    with_rain = {(fold(name), str(year)) for name, year, _ in tables.rain_history.itertuples(index=False)}
+    seasons = zip(map(fold, sheet.texts(columns["district"])), sheet.texts(columns["year"]), strict=True)
+    rows.keep((season in with_rain for season in seasons), "with no rain in the scenario's history")
+
+
+def _warn_of_pooling(rows: Rows) -> None:
+    for column in set(find_all(rows.sheet.headings, _MAY_DIFFER)) - rows.chosen:
+        kinds, heading = rows.distinct(column), rows.sheet.headings[column]
+        if len(kinds) > 1 and not all(any(map(str.isdigit, kind)) for kind in kinds):
+            rows.sheet.warnings.append(
+                f"{rows.sheet.name}, column '{heading}': mixes {listing(kinds)}, which were fitted together. "
+                f'Choose one, as in --where "{heading}={kinds[0]}".'
+            )
+
+
+def _account(table: Table, rows: Rows, publisher: Publisher) -> ReadAs:
+    used = {one.column: one for one in table.account.used}
+    parts = [used[name] for name in (["yield_t_ha"] if "yield_t_ha" in used else ["harvest_t", "area_ha"])]
+    column, unit = " / ".join(one.heading for one in parts), "/".join(one.unit for one in parts)
+    return ReadAs(table.name, column, unit, "season", len(rows.sheet.row_numbers), dict(rows.left_out), publisher.name)
+
+
+def _observations(table: Table, tables: Tables | None) -> pd.DataFrame:
     frame, problems = table.frame, list(table.problems)
     if tables is not None:
         problems += _look_up(table, tables)
@@ -74,9 +143,14 @@ def read_harvests(source: Source, options: ReadOptions, tables: Tables | None) -
         rows = np.flatnonzero(observations[column].isna())
         places = [table.name] if len(rows) == len(frame) else map(table.where, rows[:SHOWN_PER_KIND])
         problems += [f"{place}: has {need}, and leave none of their cells blank." for place in places]
+    if observations["deficit_mm"].isna().all():
+        problems.append(f"{table.name}: to learn from farmers' harvests alone, use `fit deliveries`.")
     if problems:
         raise InputError(*problems, *table.warnings)
-    return observations, table.warnings
+    named = zip(frame["district"].map(fold), frame["farmer"].map(fold), strict=True)
+    return observations.assign(
+        farmer=[farmer and f"{district}/{farmer}" for district, farmer in named], year=frame["year"]
+    )
 
 
 def _look_up(table: Table, tables: Tables) -> list[str]:

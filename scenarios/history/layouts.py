@@ -1,18 +1,28 @@
-"""How a download lays out time: a column a month, a column a day, or a date on each row."""
+"""Where a download keeps its time: in a column a month, a column a day, or a date on each row."""
 
 import re
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 from ..reading.names import squash, words
 from ..reading.sheets import Sheet
-from .dates import MONTHS, NO_DATE, Date, calendar_date, day_of_year, month_number, read_dates, year_number
+from ..spec.errors import InputError
+from .dates import MONTHS, date_readings, looks_like_date, month_number, year_number
+from .publishers import Publisher, find, find_all
+from .rows import Rows, listing, sample
 
-_YEAR = {"year", "years", "yr", "yyyy", "mpyear", "año", "ano", "année", "annee", "jahr"}
-_MONTH = {"month", "months", "mo", "mon", "mm", "mn", "mpmonth", "monthname", "mes", "mês", "mois", "monat"}
-_DAY = {"day", "dy", "dd", "dayofmonth", "dia", "día", "jour", "tag"}
-_DAY_OF_YEAR = {"doy", "dayofyear", "yday", "julianday", "jday"}
-_DATE = {"date", "dates", "datetime", "time", "timestamp", "period", "yyyymmdd", "yearmonth", "fecha", "datum", "data"}
+_PARTS = {
+    "year": "years? yr yyyy mpyear año ano ann[ée]e jahr",
+    "month": "months? mon? mm mn mpmonth monthname m[eê]s mois monat",
+    "day": "day dy dd dayofmonth d[ií]a jour tag",
+    "day_of_year": "doy dayofyear yday julianday jday",
+    "dekad": "de[kc]ade?(no|number)? dek",
+    "hour": "hours? hr hh hora heure stunde time(utc|lst|local|gmt)?",
+    "minute": "minutes?",
+    "frequency": "freq(uency)? periodicity period(type)? months?",
+}
+_DATE = "dates? datetime time(utc|lst|local|gmt)? timestamp period yyyymmdd yearmonth data"
+_START, _END = {"start", "from", "begin", "beginning"}, {"end", "to", "ending", "until"}
 
 
 @dataclass(frozen=True)
@@ -23,126 +33,122 @@ class Layout:
     month: int | None = None
     day: int | None = None
     day_of_year: int | None = None
+    dekad: int | None = None
+    """Counts the ten-day periods of the month, or of the year where there is no ``month``."""
     date: int | None = None
+    end: int | None = None
+    """The last day of a period that begins on ``date``."""
+    hour: int | None = None
+    minute: int | None = None
+    frequency: int | None = None
+    """May say that a row is for the whole year."""
     across: dict[int, int] = field(default_factory=dict)
     """The month of each column; or its day, where there is a ``month`` column; or its year, where there is no year."""
 
     @property
     def positions(self) -> set[int]:
-        named = (self.year, self.month, self.day, self.day_of_year, self.date)
-        return {position for position in named if position is not None}
-
-    def row_dates(self, sheet: Sheet) -> list[Date]:
-        """Each row's date, with 1 in place of the part that the headings give."""
-        if self.date is not None:
-            return read_dates(sheet, self.date)
-        count = len(sheet.row_numbers)
-
-        def part(column: int | None, parse: Callable[[str], int], absent: int) -> list[int]:
-            if column is None:
-                return [absent] * count
-            texts = sheet.texts(column)
-            parsed = {text: parse(text) for text in set(texts)}
-            return [parsed[text] for text in texts]
-
-        years = part(self.year, year_number, 2001)
-        if self.day_of_year is not None:
-            return list(map(day_of_year, years, part(self.day_of_year, _day_number, 0)))
-        return list(map(calendar_date, years, part(self.month, month_number, 1), part(self.day, _day_number, 0)))
-
-    def cell_dates(self, row_dates: list[Date], column: int) -> list[Date]:
-        """The dates of one column's cells. A column for the 31st has none in short months."""
-        if column not in self.across:
-            return row_dates
-        heading = self.across[column]
-        if self.year is None:
-            return [(heading, month, 0) for _, month, _ in row_dates]
-        if self.month is None:
-            return [(year, heading, 0) for year, _, _ in row_dates]
-        return [calendar_date(year, month, heading) for year, month, _ in row_dates]
+        return {position for position in vars(self).values() if isinstance(position, int)}
 
 
-def find_layout(headings: list[str]) -> Layout | None:
+def layout_in(headings: list[str]) -> Layout | None:
     """The layout that these headings show, if any."""
-    names = [squash(heading) for heading in headings]
-
-    def find(known: Collection[str]) -> int | None:
-        return next((position for position, name in enumerate(names) if name in known), None)
 
     def across(parse: Callable[[str], int]) -> dict[int, int]:
         return {position: value for position, heading in enumerate(headings) if (value := parse(heading))}
 
-    year, month, day, nth_day = find(_YEAR), find(_MONTH), find(_DAY), find(_DAY_OF_YEAR)
-    if year is not None and nth_day is not None:
+    year, month, day, nth_day, dekad = (find(headings, names) for names in list(_PARTS.values())[:5])
+    date = next(iter(_date_columns(headings)), None)
+    if year is None:
+        if month is not None and len(years := across(year_number)) >= 2:
+            return Layout(month=month, across=years)
+        date = next((position for position in (date, day, month, dekad) if position is not None), None)
+        return None if date is None else Layout(date=date)
+    if nth_day is not None:
         return Layout(year, day_of_year=nth_day)
-    if year is not None and month is not None and day is not None:
+    if month is not None and day is not None:
         return Layout(year, month, day)
-    if year is not None and month is not None and len(days := across(_day_heading)) >= 28:
+    if month is not None and len(days := across(_day_heading)) >= 28:
         return Layout(year, month, across=days)
-    if year is not None and month is None and len(months := across(_month_heading)) >= 2:
+    if month is None and len(months := across(_month_heading)) >= 1 + (date is not None or day is not None):
         return Layout(year, across=months)
-    if year is None and month is not None and len(years := across(year_number)) >= 2:
-        return Layout(month=month, across=years)
-    date = _date_column(headings)
-    if date is None and year is not None and month is not None:
-        return Layout(year, month)
-    if date is None and year is not None and day is not None:
-        return Layout(year, day_of_year=day)
-    if date is None and year is not None and (months := across(_month_heading)):
-        return Layout(year, across=months)
-    date = next((position for position in (date, day, month) if position is not None), None)
-    return None if date is None else Layout(date=date)
+    if date is not None:
+        return Layout(year, month, date=date)
+    if month is not None or dekad is not None:
+        return Layout(year, month, dekad=dekad)
+    return None if day is None else Layout(year, day_of_year=day)
 
 
-def settle_layout(layout: Layout, sheet: Sheet) -> Layout:
-    """A 'Date' column beside year and month often holds only the day of the month; a 'Time' column only the hour."""
-    names = [squash(heading) for heading in sheet.headings]
-    year, month = (next((at for at, name in enumerate(names) if name in known), None) for known in (_YEAR, _MONTH))
-    if layout.date is None or year is None or month is None:
-        return layout
-    if all(0 < _day_number(text) <= 31 for text in sheet.texts(layout.date)[:20]):
-        return Layout(year, month, layout.date)
-    return layout
+def find_layout(rows: Rows, publisher: Publisher, date_column: str | None) -> Layout:
+    """As the user says, or the publisher, or the headings with the cells below them."""
+    sheet = rows.sheet
+    stated = {part: find(sheet.headings, heading) for part, heading in publisher.time.items()}
+    if stated and date_column is None:
+        return Layout(**stated)  # type: ignore
+    if date_column is not None:
+        layout = Layout(find(sheet.headings, _PARTS["year"]), date=rows.named(date_column))
+    else:
+        layout = _settled(layout_in(sheet.headings) or _by_content(sheet), sheet)
+    extras = {part: find_all(sheet.headings, _PARTS[part]) for part in ("hour", "minute", "frequency")}
+    free = {part: [at for at in found if at not in layout.positions] for part, found in extras.items()}
+    return replace(layout, **{part: found[0] for part, found in free.items() if found})
 
 
 def is_time_heading(heading: str) -> bool:
-    return any(squash(heading) in known for known in (_YEAR, _MONTH, _DAY, _DAY_OF_YEAR, _DATE))
+    return bool(find_all([heading], " ".join([*_PARTS.values(), _DATE])) or _date_columns([heading]))
 
 
-def drop_undated(sheet: Sheet, layout: Layout, values: Collection[int]) -> list[Date]:
-    """Keep the dated rows and return their dates. Notes and totals are passed over; a mistyped date is a problem."""
-    dates = layout.row_dates(sheet)
-    undated = [row for row, date in enumerate(dates) if date == NO_DATE]
-    times = [sheet.texts(column) for column in sorted(layout.positions)] if undated else []
+def _settled(layout: Layout, sheet: Sheet) -> Layout:
+    """Beside a year, a 'Date' may hold only the day of the month, a 'Time' the hour, and a 'Period' the month."""
+    if layout.date is None:
+        return layout
+    cells = sample(sheet, layout.date)
+    if layout.year is not None and not _mostly(
+        cells, lambda cell: any(date_readings(cell)[0] + date_readings(cell)[1])
+    ):
+        if layout.month is None:
+            is_months = any(cell.lower() in MONTHS or re.fullmatch(r"M\d\d", cell) for cell in cells)
+            return Layout(layout.year, layout.date) if is_months else layout
+        days = all(re.fullmatch(r"\d\d?", cell) for cell in cells)
+        return Layout(layout.year, layout.month, layout.date if days else None)
+    dated = [at for at in _date_columns(sheet.headings) if _mostly(sample(sheet, at), looks_like_date)] or [layout.date]
+    starts, ends = ([at for at in dated if side & set(words(sheet.headings[at]))] for side in (_START, _END))
+    if len(starts) == len(ends) == 1 and len(dated) == 2:
+        return Layout(date=starts[0], end=ends[0])
+    if len({tuple(date_readings(cell)[0][:2] for cell in sample(sheet, at)) for at in dated}) > 1:
+        headings = [sheet.headings[at] for at in dated]
+        raise InputError(
+            f'{sheet.name}: {listing(headings)} give different dates. Choose one, as in --date-column "{headings[0]}".'
+        )
+    return Layout(layout.year, date=dated[0], frequency=layout.month)
 
-    def is_record(row: int) -> bool:
-        has_value = any(re.search(r"\d", str(sheet.columns[column][row])) for column in values)
-        summary = any(re.match(r"#|(grand )?total|mean|average|annual|normal", time[row].lower()) for time in times)
-        return has_value and not summary and any(re.search(r"\d", time[row]) for time in times)
 
-    mistyped = list(filter(is_record, undated))
-    sheet.complain(
-        mistyped,
-        layout.date,
-        lambda row: f"'{' '.join(time[row] for time in times)[:40]}' is not a date. Write it as 2021-03-30, say.",
+def _by_content(sheet: Sheet) -> Layout:
+    year = find(sheet.headings, _PARTS["year"])
+    for column, heading in enumerate(sheet.headings):
+        cells = sample(sheet, column)
+        if column != year and _mostly(cells, looks_like_date) and not looks_like_date(heading):
+            return Layout(year, date=column)
+        if year is not None and _mostly(cells, lambda cell: cell.lower() in MONTHS):
+            return Layout(year, column)
+    if year is not None:
+        return Layout(year)
+    raise InputError(
+        f"{sheet.name}: no column gives the time. The header needs a year and a column for each month; or a date "
+        f"(--date-column names it); or year and day of year; or year, month and perhaps day. It has "
+        f"{listing(filter(None, sheet.headings))}."
     )
-    notes = [row for row in undated if not is_record(row) and not str(sheet.columns[0][row]).startswith("#")]
-    if notes:
-        more = f", as were {len(notes) - 1:,} more" * (len(notes) > 1)
-        sheet.warnings.append(f"{sheet.where(notes[0])}: has no date and was passed over{more}.")
-    sheet.keep(date != NO_DATE for date in dates)
-    return [date for date in dates if date != NO_DATE]
 
 
-def _date_column(headings: list[str]) -> int | None:
-    def rank(heading: str) -> int:
+def _mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+    return 2 * sum(map(test, cells)) > len(cells)
+
+
+def _date_columns(headings: list[str]) -> list[int]:
+    def says_date(heading: str) -> bool:
         parts = words(heading)
-        if any(map(str.isdigit, parts)) or len(parts) > 5:
-            return 0
-        return 2 if {"date", "fecha", "datum"} & set(parts) else int(squash(heading) in _DATE)
+        return bool({"date", "fecha", "datum"} & set(parts)) and len(parts) <= 5 and not any(map(str.isdigit, parts))
 
-    ranks = [rank(heading) for heading in headings]
-    return ranks.index(max(ranks)) if any(ranks) else None
+    return [at for at, heading in enumerate(headings) if says_date(heading)] or find_all(headings, _DATE)
 
 
 def _month_heading(heading: str) -> int:
@@ -156,9 +162,3 @@ def _month_heading(heading: str) -> int:
 def _day_heading(heading: str) -> int:
     day = re.fullmatch(r"(?:day|d|drf)?(\d\d?)(?:st|nd|rd|th)?", squash(heading))
     return int(day[1]) if day and int(day[1]) <= 31 else 0
-
-
-def _day_number(text: str) -> int:
-    """A day's number; one that no calendar has, if the text is none."""
-    day = re.fullmatch(r"(\d{1,3})(?:[.,]0+)?", text)
-    return int(day[1]) or 999 if day else 999

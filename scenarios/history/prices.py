@@ -1,120 +1,154 @@
 """Market price downloads, as quotations per tonne."""
 
 import re
+from functools import partial
 
-import numpy as np
 import pandas as pd
 
-from ..reading.names import fold, matches, squash, words
-from ..reading.sheets import Source
+from ..reading.names import fold
+from ..reading.sheets import Source, as_text
 from ..spec.errors import InputError
-from .records import Download, Measure, RecordOptions, open_download
+from .columns import Measure
+from .dates import SeasonMonths
+from .download import MISSING, Download, mark, open_download
+from .options import RecordOptions
+from .places import STATES
+from .publishers import UNKNOWN, find_all
+from .rows import listing
+from .series import Series
+from .steps import YEAR
+from .units import Weight, currency_in, is_only_money, money_scale, weight_in
 
-_KG_PER_UNIT = {
-    "short tons?": 907.18474,
-    "kgs?|kilos?|kilogram(?:me)?s?": 1.0,
-    "quintals?|qtls?|qt|q|quint": 100.0,
-    "tonnes?|tons?|mt|t": 1000.0,
-    "g|grams?": 0.001,
-    "lbs?|pounds?": 0.45359237,
-    "cwt": 45.359237,
-}
-_OTHER = {"min", "minimum", "max", "maximum", "low", "high", "date", "type", "flag", "unit", "change", "id", "arrivals"}
-_PRICE = {"price", "prices", "rate", "precio", "prix", "preço", "preco", "preis"}
-_PLACES = (
-    *("district", "districtname", "distname", "place", "market", "marketname", "mktname", "mandi", "marketcenter"),
-    *("centre", "center", "centrename", "location", "city", "town", "admin2", "county", "region", "area"),
+_MEASURE = Measure(
+    "prices",
+    named=r"modal|\b(prices?|rate|precio|prix|pre[cç]o|preis|wholesale|retail|farm ?gate)\b",
+    other=r"\b(min|minimum|max|maximum|low|high|date|type|flag|change|id|index|percent|exchange|inflation|volume"
+    r"|quantity|qty|arrivals?|supply|stocks?|production|total|area|yield|rain\w*)\b|price(type|flag|date)",
+    vague=r"^(value|average|avg|mean)\b",
+    places="district(name)? distname place market(name)? mktname mandi marketcent(er|re) cent(er|re)(name)? location "
+    "city town admin2 county region area",
+    usual=(0, float("inf")),
 )
+_CURRENCY = "currency(code|name)? curname"
+_ALIKE = "pricetype element"
+_UNIT = "priceunit unitofprice element dataitem shortdesc units? umname uom unitofmeasure(ment)? measure"
+_GRADES = "variety grade quality classification"
+_IN_MULTIPLES = re.compile(r"(\bin |\()(thousand|million|'?000)")
+_WEIGHTS = '--unit kg, --unit quintal, --unit tonne, or a weight such as --unit "50 kg"'
 
 
-def _rank(heading: str) -> int:
-    parts = set(words(heading))
-    if parts & _OTHER or squash(heading) in ("pricetype", "priceflag", "pricedate"):
-        return -1
-    if "modal" in squash(heading):
-        return 5
-    if parts & _PRICE:
-        return 4 if parts & {"average", "avg", "mean"} else 2 if "usd" in parts else 3
-    return int(squash(heading) in ("value", "average", "avg"))
-
-
-_MEASURE = Measure("prices", _rank, _PLACES, usual=(0, np.inf))
-
-
-def read_prices(source: Source, options: RecordOptions, commodity: str | None) -> tuple[pd.DataFrame, list[str]]:
-    """Rows of place, year, month and value (the file's currency per tonne; NaN if missing), and warnings."""
-    download = open_download(source, _MEASURE, options)
-    sheet = download.sheet
-    # The Humanitarian Data Exchange puts a row of #tags under the header.
-    sheet.keep(not str(cell).startswith("#value") for cell in sheet.columns[download.values[0]])
-    _keep_commodity(download, commodity)
-    if (flag := download.find("priceflag")) is not None:
-        sheet.keep(fold(text) != "forecast" for text in sheet.texts(flag))
-    download.require_one(download.find("currency", "curname"))
-    download.require_one(download.find("pricetype", "ptname"))
-    download.require_one(download.find("element"))
-    records = download.records()
-    per_tonne = records["value"].where(records["value"] > 0) * (1000 / _kilograms(download, records))
-    return records[["place", "year", "month"]].assign(value=per_tonne), sheet.warnings
-
-
-def _keep_commodity(download: Download, commodity: str | None) -> None:
-    sheet = download.sheet
-    column = download.find("commodity", "commodityname", "cmname", "crop", "product", "item")
-    if column is not None and commodity is not None:
-        download.keep(column, commodity)
-    elif column is not None:
-        download.require_one(column, "--commodity")
-    elif commodity is not None and not matches(" ".join((sheet.name, sheet.title, *sheet.headings)), f"*{commodity}*"):
-        sheet.warnings.append(f"{sheet.name}: has no commodity column, so all its rows are taken to be {commodity}.")
-
-
-def _kilograms(download: Download, records: pd.DataFrame) -> float | np.ndarray:
-    """The weight that each record's price is for."""
-    sheet, given = download.sheet, download.options.unit
-    if given is not None:
-        if (weight := _weight(given)) is None:
-            raise InputError(f'--unit {given} is not understood. Use kg, quintal, tonne, lb, or a weight like "50 kg".')
-        return weight
-    by_heading = {column: _weight(sheet.headings[column]) for column in download.values}
-    if None not in by_heading.values():
-        return records["column"].map(by_heading.get).to_numpy()
-    column = download.find("priceunit", "unitofprice", "element", "unit", "units", "umname", "uom")
-    if column is not None:
-        units = sheet.texts(column)
-        weights = {unit: _weight(unit) for unit in set(units)}
-        priced = records.loc[records["value"] > 0, "row"]
-        sheet.complain(
-            (row for row in priced.unique() if weights[units[row]] is None),
-            column,
-            lambda row: (
-                f"'{units[row]}' is not a weight. Choose rows with --where, or give it, as in --unit \"50 kg\"."
-            ),
+def read_prices(source: Source, options: RecordOptions, season: SeasonMonths, commodity: str | None) -> Series:
+    """Each quotation, in the file's currency per tonne. An annual price stands for every month of its year's season."""
+    download = open_download(source, _MEASURE, options, commodity)
+    rows, sheet = download.rows, download.sheet
+    commodity = rows.keep_commodity(commodity)
+    currency = rows.only(rows.filled(_CURRENCY))
+    for column in find_all(sheet.headings, f"{_ALIKE} {download.publisher.alike}"):
+        rows.only(column)
+    records, step = download.records(season, weight_in)
+    mark(records, records["value"] == 0, MISSING)
+    _refuse_unlike_rows(download, records, one_a_period=step == YEAR)
+    factor, units = _per_tonne(download, records, currency)
+    records["value"] = (records["value"] * factor).where(records["fault"] == "")
+    if step == YEAR:
+        sheet.warnings.append(f"{sheet.name}: its prices are annual, so each stands for that year's whole season.")
+        records = pd.concat(
+            records.assign(month=month, year=records["year"] + (month < season.months[0])) for month in season.months
         )
-        sheet.stop_on_problems()
-        return np.array([weights[unit] for unit in units], dtype=float)[records["row"]]
-    in_title = {_weight(phrase) for phrase in re.findall(r"(?:/|\bper )\s*[\d.]*\s*\w+", fold(sheet.title))} - {None}
-    if len(in_title) == 1:
-        return in_title.pop() or 1
-    if (
-        "modal" in squash(sheet.headings[download.values[0]])
-        and download.find("arrivaldate", "pricedate", "reporteddate") is not None
-    ):
-        sheet.warnings.append(
-            f"{sheet.name}: names no unit, but has Agmarknet's columns, so its prices are taken to be per quintal. "
-            "Confirm with --unit quintal, or name another."
+    values = records[["place", "year", "month", "value"]]
+    period = "annual prices" if step == YEAR else "prices within the year"
+    return download.series(values, records, units, step, commodity=commodity, currency=currency, period=period)
+
+
+def _refuse_unlike_rows(download: Download, records: pd.DataFrame, *, one_a_period: bool) -> None:
+    """Prices for one place and day are averaged over markets and grades. What else tells them apart may matter."""
+    sheet, time = download.sheet, ["place", "year", "month", "day"]
+    counted = records[records["fault"] == ""]
+    shared = counted[counted.duplicated(time, keep=False)]
+    if shared.empty:
+        return
+    known = download.publisher is not UNKNOWN
+    harmless = find_all(sheet.headings, f"{_MEASURE.places} {STATES} {_UNIT} {download.publisher.pooled}")
+    explained = False
+    for column in (*download.free_columns, *download.rows.chosen):
+        cells = pd.Series([fold(as_text(cell)) for cell in sheet.columns[column]])
+        if not (
+            cells[shared["row"]].set_axis(shared.index).groupby([shared[part] for part in time]).nunique() > 1
+        ).any():
+            continue
+        is_kind = 2 * cells.nunique() <= len(cells) and not cells.str.fullmatch(r"[\W\d]*").all()
+        explained |= column in harmless or column in download.rows.chosen
+        if known or not is_kind or column in harmless or column in download.rows.chosen:
+            continue
+        heading, kinds = sheet.headings[column], download.rows.distinct(column)
+        mixes = f"{sheet.name}, column '{heading}': mixes {listing(kinds)}"
+        choose = f'Choose one, as in --where "{heading}={kinds[0]}"'
+        if column not in find_all(sheet.headings, _GRADES):
+            raise InputError(f'{mixes}. {choose}, or average them with --where "{heading}=*".')
+        explained = True
+        sheet.warnings.append(f"{mixes}, which were averaged. {choose}.")
+    if one_a_period and not explained and not download.options.step:
+        raise InputError(
+            f"{sheet.where(shared['row'].iloc[0])}: is one of several prices for its year, and no column gives their "
+            "months. Name a column of dates with --date-column, or average each year with --step year."
         )
-        return 100
-    raise InputError(
-        f"{sheet.name}: does not say what weight its prices are for. Use --unit kg, --unit quintal or --unit tonne."
+
+
+def _per_tonne(download: Download, records: pd.DataFrame, currency: str | None) -> tuple[pd.Series, list[str]]:
+    """What each record is multiplied by, and the units that the file has."""
+    sheet, counted = download.sheet, records["fault"] == ""
+    weigh = partial(weight_in, short_tons=download.publisher.short_tons)
+    phrases = re.findall(r"(?:\S+ ?){0,2}(?:/|\bper )\s*[\d.]*\s*\w+", fold(sheet.title))
+    in_title = phrases if len({weigh(phrase) for phrase in phrases} - {None}) == 1 else []
+    texts = download.unit_texts(records, weigh, _UNIT, in_title)
+    weights = _weights(
+        download, records[counted], texts[counted], {text: weigh(text) for text in texts[counted].unique()}
     )
+    notes = [line for line in sheet.title.splitlines() if currency_in(line) or _IN_MULTIPLES.search(fold(line))]
+    unit_column = download.rows.filled("units?")
+    beside = [] if unit_column is None else download.rows.distinct(unit_column)
+    factors, names, currencies = pd.Series(float("nan"), records.index), [], set()
+    cells = records[["column"]].assign(text=texts)[counted]
+    for column, text in cells.drop_duplicates().itertuples(index=False):
+        # The money may be named in one place and the weight in another.
+        around = [text, download.subheadings[column], sheet.headings[column], currency or ""]
+        around += [*beside * (len(beside) == 1), *notes, download.publisher.unit or ""]
+        multiple, scale = next(filter(None, map(money_scale, around)), ("", 1.0))
+        money = currency or next(filter(None, map(currency_in, around)), "money")
+        factors[(records["column"] == column) & (texts == text)] = scale * 1000 / weights[text].kg
+        names.append(f"{multiple and f'{multiple} of '}{money} per {weights[text].name}")
+        currencies.add(money)
+    if len(currencies - {"money"}) > 1:
+        raise InputError(f"{sheet.name}: mixes {listing(sorted(currencies))}. Choose one with --where or --column.")
+    if currencies & {"cent", "cents", "¢"}:
+        sheet.warnings.append(f"{sheet.name}: its prices are in cents. --currency-factor 0.01 gives whole units.")
+    return factors, names
 
 
-def _weight(text: str) -> float | None:
-    """Kilograms in 'Rs./Quintal', 'price_per_kg' or '90 KG'."""
-    text = fold(re.sub(r"_x00[0-9a-fA-F]{2}_|_", " ", text))
-    text = re.split(r"/|\bper\b", text)[-1]
-    for names, kilograms in _KG_PER_UNIT.items():
-        if found := re.search(rf"(?:(\d+(?:\.\d+)?) ?|(?<!\w))(?:{names})(?!\w)", text):
-            return float(found[1] or 1) * kilograms or None
-    return None
+def _weights(
+    download: Download, records: pd.DataFrame, texts: pd.Series, stated: dict[str, Weight | None]
+) -> dict[str, Weight]:
+    """The weight that goes with each of the file's ``stated`` units."""
+    sheet, given, publisher = download.sheet, download.options.unit, download.publisher
+    if given is not None:
+        if (weight := weight_in(given)) is None:
+            raise InputError(f"--unit {given} is not understood. Use {_WEIGHTS}.")
+        if other := next((one.name for one in stated.values() if one and one.kg != weight.kg), None):
+            sheet.warnings.append(f"{sheet.name}: says that its prices are per {other}, but --unit {given} was used.")
+        return dict.fromkeys(stated, weight)
+    if None not in stated.values():
+        return {text: weight for text, weight in stated.items() if weight}
+    row = records["row"][texts.map(stated).isna()].iloc[0]
+    for column in find_all(sheet.headings, _UNIT):
+        if not is_only_money(text := sheet.texts(column)[row]):
+            raise InputError(
+                f"{sheet.where(row, column)}: '{text}' is not a weight. Choose rows with --where, or give it, as in "
+                '--unit "50 kg".'
+            )
+    if (weight := weight_in(publisher.unit or "")) is None:
+        raise InputError(f"{sheet.name}: does not say what weight its prices are for. Use {_WEIGHTS}.")
+    sheet.warnings.append(
+        f"{sheet.name}: names no unit, but has {publisher.name}'s columns, so its prices are taken to be per "
+        f"{weight.name}. Confirm with --unit {weight.name}, or name another."
+    )
+    return {text: own or weight for text, own in stated.items()}

@@ -5,142 +5,160 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..reading.names import fold, squash, words
+from ..reading.names import fold
 from ..reading.sheets import Source
 from ..spec.errors import InputError
-from .records import Download, Measure, RecordOptions, open_download
+from .columns import Measure
+from .dates import SeasonMonths
+from .download import MISSING, Download, mark, open_download
+from .options import RecordOptions
+from .publishers import PARAMETER, find, find_all
+from .series import Series
+from .steps import DAY, MONTH, YEAR, Step, days_in_month
+from .units import RainUnit, rain_unit
 
-_MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inches": 25.4, "tenths-mm": 0.1}
-_UNIT_WORDS = {
-    "tenths-mm": r"\btenths\b|\b0[.,]1 ?mm",
-    "mm": r"(?<![a-z/])mm\b(?![/-](dd|yy))|\bmillimet",
-    "cm": r"(?<![a-z])cm\b|\bcentimet",
-    "inches": r"\binch|[(\[]in[)\]]|[_ ]in$",
-    "m": r"[(\[]m[)\]]",
-}
-_RAIN = re.compile(r"rain|precip|prcp|prectot|lluvia|pluie|pluvio|chuva|niederschlag|\b(prec|ppt|pr|rr|rf|tp|pcp)\b")
-_OTHER = re.compile(
-    r"\b(flag|attributes?|quality|days|hours|probability|departure|dep|deviation|anomaly|percent\w*|type|cover|normal"
-    r"|temp\w*|t2m|tmax|tmin|tavg|centigra\w+|celsius|humidity|rh2m|wind\w*|snow\w*|evapo\w+|price|rainy|max|min|cumulative)\b"
+_MEASURE = Measure(
+    "rainfall",
+    named=r"rain|precip|prcp|prectot|lluvia|pluie|pluvio|chuva|niederschlag|\b(prec|ppt|pr|rr|rf|tp|pcp)\b",
+    other=r"\b(flag|attributes?|quality|days|hours|probability|departure|dep|deviation|anomaly|percent\w*|type|cover"
+    r"|normal|temp\w*|t2m|tmax|tmin|tavg|centigra\w+|celsius|humidity|rh2m|wind\w*|snow\w*|evapo\w+|price|rainy|max|min"
+    r"|cumulative|lta|long term|grain|drain\w*|terrain|pressure|radiation|sun\w*|discharge|flow|level)\b",
+    vague="^(value|mm)$",
+    places="district(name)? distname place stationname name station(id)? location(id)? site city town village "
+    "subdivision sdname admin2 county region area",
+    usual=(-10_000, 3000),
 )
 _TRACE = {"t", "tr", "trace"}
-_PLACES = (
-    *("district", "districtname", "distname", "place", "stationname", "name", "station", "stationid", "location"),
-    *("site", "city", "town", "village", "subdivision", "sdname", "admin2", "county", "region", "area"),
-)
+_UNITS = "--unit mm, cm, m, inches, tenths-mm or mm/day"
+_NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999)
+_LIMITS_MM = {"day": (900, 2000), "days": (3000, 6000), "month": (9000, 9500)}
+"""Above the first, a row of nines is a code for no value. More than the second has never been measured."""
 
 
-def _rank(heading: str) -> int:
-    text = " ".join(words(heading))
-    if _OTHER.search(text) or "%" in heading:
-        return -1
-    if not _RAIN.search(text):
-        return int(text in ("value", "mm"))
-    # Open-Meteo's precipitation includes its rain; NASA POWER's sum is the monthly total of its daily rate.
-    return 2 + ("precip" in text or "prectot" in text) + (squash(heading) == "prectotcorrsum")
-
-
-_MEASURE = Measure("rainfall", _rank, _PLACES, usual=(-10_000, 3000))
-
-
-def read_rain(source: Source, options: RecordOptions) -> tuple[pd.DataFrame, list[str]]:
-    """Rows of place, year, month and value (mm; NaN if any of the month is missing), and warnings."""
+def read_rain(source: Source, options: RecordOptions, season: SeasonMonths) -> Series:
+    """Each place's months, in mm. A month with any part missing is NaN."""
     download = open_download(source, _MEASURE, options)
     sheet = download.sheet
-    parameter = _keep_rain_parameter(download)
+    label = _keep_rain_parameter(download) or sheet.headings[download.values[0]]
     for column in download.values:
         sheet.columns[column] = ["0" if str(cell).strip().lower() in _TRACE else cell for cell in sheet.columns[column]]
-    records = download.records()
-    daily = _is_daily(records)
-    # No rain is negative, and none of these nines has fallen in a day or a month.
-    nines = (99.99, 999, 999.9, 999.99) if daily else ()
-    coded = (records["value"] < 0) | (records["value"] >= 9999) | records["value"].isin(nines[1:])
-    records["value"] = records["value"].mask(coded)
-    unit, per_day = _unit(download, parameter or sheet.headings[download.values[0]], records["value"].to_numpy())
-    if unit == "inches":
-        records["value"] = records["value"].mask(records["value"].isin(nines[:1]))
-    records = _without_repeats(download, records.assign(day=records["day"] * daily))
-    months = records.groupby(["place", "year", "month"], sort=False)["value"].agg(["sum", "count"]).reset_index()
-    days = _days_in(months)
-    complete = months["count"] == (days if daily else 1)
-    value = months["sum"].where(complete) * _MM_PER_UNIT[unit] * (days if per_day and not daily else 1)
-    return months.drop(columns=["sum", "count"]).assign(value=value), sheet.warnings
+    records, step = download.records(season, rain_unit)
+    if step == YEAR:
+        raise InputError(f"{sheet.name}: has rain for whole years, and a season needs it by the month or more often.")
+    _settle_times(records, step)
+    texts, units = _units(download, records, label)
+    mm = texts.map({text: unit.mm for text, unit in units.items()}).astype(float)
+    rate = texts.map({text: unit.a_day or np.nan for text, unit in units.items()}).astype(float)
+    records["mm"] = records["value"] * mm * (rate * step.days(records)).fillna(1)
+    _mark_codes(download, records, step)
+    _mark_repeats(download, records, step)
+    counted = records["mm"].where(records["fault"] == "")
+    months = counted.groupby([records[part] for part in ("place", "year", "month")], sort=False).agg(["sum", "count"])
+    months = months.reset_index().query("month > 0")
+    total = months["sum"].where(months["count"] == step.in_month(days_in_month(months)))
+    values = months[["place", "year", "month"]].assign(value=total)
+    return download.series(values, records, (unit.name for unit in units.values()), step)
 
 
 def _keep_rain_parameter(download: Download) -> str | None:
     """Some files stack several measurements, and name each row's in a column."""
-    column = download.find("parameter", "element", "variable", "datatype", "indicator")
-    names = [] if column is None else download.distinct(column)
-    if column is None or not names:
+    rows = download.rows
+    if (column := rows.filled(PARAMETER)) is None:
         return None
-    best = max(map(_rank, names))
-    if best > 0 or len(names) > 1 or not download.options.where:
-        rain = [name for name in names if _rank(name) == best > 0]
-        if len(rain) != 1:
-            download.require_one(column)
-            raise InputError(f"{download.sheet.name}: holds '{names[0]}', which is not rainfall.")
-        names = rain
-    download.keep(column, names[0])
-    return names[0]
+    names = rows.distinct(column)
+    rain = [names[at] for at in find_all(names, download.publisher.values)[:1]]
+    rain = rain or [name for name in names if _MEASURE.rank(name) > 0]
+    if len(rain) == 1:
+        rows.keep_text(column, rain[0])
+        return rain[0]
+    name = rows.only(column)
+    if column not in rows.chosen:
+        raise InputError(f"{rows.sheet.name}: holds '{name}', which is not rainfall.")
+    return name
 
 
-def _days_in(months: pd.DataFrame) -> np.ndarray:
-    first = ((months["year"].to_numpy() - 1970) * 12 + months["month"].to_numpy() - 1).astype("datetime64[M]")
-    return ((first + np.timedelta64(1, "M")).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(int)
+def _settle_times(records: pd.DataFrame, step: Step) -> None:
+    """Leave out totals that stand among their parts, and keep only as much of each time as the step needs."""
+    if step != MONTH:
+        mark(records, records["day"] == 0, "for a whole month")
+    else:
+        records["day"] = 0
+    if not 0 < step.minutes < DAY.minutes:
+        records["minute"] = 0
+    elif (records["minute"] == 0).any():
+        mark(records, records["minute"] < 0, "for a whole day")
 
 
-def _is_daily(records: pd.DataFrame) -> bool:
-    """A monthly series dates every row on the same day of the month, or on the last."""
-    days = records["day"].to_numpy()
-    return len(set(days)) > 1 and not (days == _days_in(records)).all() and not set(days) <= {14, 15, 16}
-
-
-def _unit(download: Download, label: str, values: np.ndarray) -> tuple[str, bool]:
-    """The unit, and whether a month's value is its daily mean."""
+def _units(download: Download, records: pd.DataFrame, label: str) -> tuple[pd.Series, dict[str, RainUnit]]:
+    """The text that gives each record's unit, and what each text means."""
     sheet, given = download.sheet, download.options.unit
+    is_total = find([label], download.publisher.totals) is not None
+    lines = sheet.title.splitlines()
+    about_rain = [line for line in lines if re.search(_MEASURE.named, fold(line))]
+    general = [line for line in lines if re.search(r"^\W*units?\b|\b(values|data|figures|totals)\b.* in ", fold(line))]
+    lines = [*(line for line in lines if label in line.split()), *about_rain, *general]
+    texts = download.unit_texts(records, rain_unit, f"units? uom {PARAMETER}", lines)
+    counted = records["fault"] == ""
+    stated = {
+        text: rain_unit(text, is_total=is_total) for text in (texts[counted] if counted.any() else texts).unique()
+    }
     if given is not None:
-        unit = fold(given).removesuffix("/day")
-        unit = {"in": "inches", "inch": "inches"}.get(unit, unit)
-        if unit not in _MM_PER_UNIT:
-            raise InputError(f"--unit {given} is not understood. Use mm, cm, m, inches, tenths-mm or mm/day.")
-        return unit, fold(given).endswith("/day")
-    column = download.find("unit", "units")
-    download.require_one(column)
-    about_rain = [line for line in sheet.title.splitlines() if label in line.split() or _RAIN.search(fold(line))]
-    about_rain.sort(key=lambda line: label not in line.split())
-    units_note = [line for line in sheet.title.splitlines() if re.match(r"\W*units?\b", fold(line))]
-    is_total = squash(label).endswith("sum")
-    for text in map(fold, (label, *([] if column is None else download.distinct(column)), *about_rain, *units_note)):
-        for unit, pattern in _UNIT_WORDS.items():
-            if re.search(pattern, text):
-                return unit, re.search(r"(/|per )d(ay)?\b|day-1", text) is not None and not is_total
-    if squash(label) == "prcp" and download.find("station", "id") is not None:
-        return _noaa_unit(download, values[~np.isnan(values)]), False
-    return "mm", squash(label).startswith("prectot") and not is_total
+        if (unit := rain_unit(given)) is None:
+            raise InputError(f"--unit {given} is not understood. Use {_UNITS}.")
+        if other := next((one.name for one in stated.values() if one and one != unit), None):
+            sheet.warnings.append(f"{sheet.name}: says that its rain is in {other}, but --unit {given} was used.")
+        return texts, dict.fromkeys(stated, unit)
+    values = records["value"][counted]
+    return texts, {text: unit or _unstated(download, text, values, is_total) for text, unit in stated.items()}
 
 
-def _noaa_unit(download: Download, values: np.ndarray) -> str:
-    """NOAA's files name no unit. Only its millimetres have exactly one decimal."""
-    if np.allclose(values, values.round(1)) and not np.allclose(values, values.round()):
-        return "mm"
-    raise InputError(
-        f"{download.sheet.name}: does not give the unit of PRCP, which NOAA supplies in several. "
-        "Use --unit inches, --unit mm or --unit tenths-mm."
-    )
+def _unstated(download: Download, text: str, values: pd.Series, is_total: bool) -> RainUnit:
+    """The unit of a file that names none that we know."""
+    name, publisher = download.sheet.name, download.publisher
+    column = download.rows.filled("units? uom")
+    unknown = text or download.subheadings[download.values[0]] or (column is not None and download.rows.only(column))
+    if unknown:
+        raise InputError(f"{name}: '{unknown}' is not a known unit of rain. Use {_UNITS}.")
+    if usual := rain_unit(publisher.unit or "", is_total=is_total):
+        return usual
+    # Of NOAA's units, only millimetres have exactly one decimal.
+    if publisher.units_offered and (not np.allclose(values, values.round(1)) or np.allclose(values, values.round())):
+        choices = " or ".join(f"--unit {unit}" for unit in publisher.units_offered)
+        raise InputError(f"{name}: does not give its unit, and {publisher.name} supplies several. Use {choices}.")
+    download.notes.append("The file names no unit, so mm is assumed; --unit gives another.")
+    return RainUnit("mm", 1)
 
 
-def _without_repeats(download: Download, records: pd.DataFrame) -> pd.DataFrame:
+def _mark_codes(download: Download, records: pd.DataFrame, step: Step) -> None:
+    """Whether 999 is a code depends on its unit: as tenths of a millimetre, it is a wet day."""
+    sheet = download.sheet
+    coded, most = _LIMITS_MM["day" if step.minutes else "month" if step == MONTH else "days"]
+    nines = records["value"].isin(_NINES)
+    mark(records, nines & (records["mm"] > coded), MISSING)
+    counted = records["fault"] == ""
+    for _, cell in records[counted & (records["mm"] > most)].head(1).iterrows():
+        sheet.warnings.append(
+            f"{sheet.where(cell['row'], cell['column'])}: {cell['mm']:g} mm is more than has ever fallen in that time, "
+            "so such values count as missing. If the unit is wrong, give --unit."
+        )
+    mark(records, records["mm"] > most, "with more rain than is possible")
+    far_above = records["value"] > 2 * records["value"][counted & ~nines].max()
+    for _, cell in records[counted & nines & far_above].head(1).iterrows():
+        sheet.warnings.append(
+            f"{sheet.where(cell['row'], cell['column'])}: {cell['value']:g} was read as {cell['mm']:g} mm of rain. "
+            f"If it stands for no value, use --missing {cell['value']:g}."
+        )
+
+
+def _mark_repeats(download: Download, records: pd.DataFrame, step: Step) -> None:
     """A row that was pasted twice counts once. Two different values for one time cannot both be right."""
-    sheet, time = download.sheet, ["place", "year", "month", "day"]
-    records = records.drop_duplicates([*time, "value"])
-    known = records.dropna(subset="value")
-    clashes = known[known.duplicated(time)]
-    if len(clashes):
-        clash = clashes.iloc[0]
+    sheet, time = download.sheet, ["place", "year", "month", "day", "minute"]
+    mark(records, records.duplicated([*time, "mm", "fault"]), "repeated")
+    known = records[records["fault"] == ""]
+    for _, clash in known[known.duplicated(time)].head(1).iterrows():
         first = known[(known[time] == clash[time]).all(axis="columns")].iloc[0]
         raise InputError(
-            f"{sheet.where(clash['row'], clash['column'])}: gives {clash['value']:g} for the place and time that have "
-            f"{first['value']:g} in row {sheet.row_numbers[first['row']]}. Rain must be by day or by month. If the "
-            "rows are for different places, name their column with --place-column, or choose rows with --where."
+            f"{sheet.where(clash['row'], clash['column'])}: gives {clash['value']:g} for the place and {step.name} "
+            f"that have {first['value']:g} in row {sheet.row_numbers[first['row']]}. If the rows are for different "
+            "places, name their column with --place-column, or choose rows with --where."
         )
-    return records

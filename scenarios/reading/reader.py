@@ -54,7 +54,12 @@ def read_table(
 def read_as(source: Source, spec: TableSpec, reading: Reading, layout: Layout | None = None) -> Table:
     """``read_table``, for a table that need not be a scenario's."""
     matcher = Matcher(spec, layout or Layout())
-    sheet = read_sheet(source, matcher.score, reading)
+    return table_of(read_sheet(source, matcher.score, reading), matcher)
+
+
+def table_of(sheet: Sheet, matcher: Matcher) -> Table:
+    """The matcher's table, from a sheet whose header is found."""
+    spec = matcher.spec
     join_subheadings(sheet)
     skipped = skip_rows(sheet, matcher.layout.skip)
     found = match_columns(sheet, matcher)

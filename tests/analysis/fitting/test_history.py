@@ -7,7 +7,7 @@ import pytest
 
 from contract_farming.analysis.fitting.history import fit_prices, fit_rainfall
 from contract_farming.scenarios import InputError
-from contract_farming.scenarios.history.records import RecordOptions
+from contract_farming.scenarios.history.options import RecordOptions
 from contract_farming.scenarios.reading.options import ReadOptions
 
 # It rains 1, 2 and 4 mm on every day of three years, and June to September has 122 days.
