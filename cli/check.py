@@ -20,6 +20,7 @@ def check(
     from ..scenarios import InputError, load_scenario
     from ..scenarios.building.plausibility import implausible_values
     from ..scenarios.spec.columns import unused_headings
+    from ..scenarios.world.panel_notes import record_notes
 
     try:
         loaded = load_scenario(scenario, parse_overrides(overrides))
@@ -33,9 +34,10 @@ def check(
     accounts = loaded.sources.tables
     unused = unused_headings(list(accounts.values()))
     rows = {name: len(frame) for name, frame in loaded.tables.given().items()}
+    notes = record_notes(loaded)
     if as_json:
         read = {"columns": {name: [vars(one) for one in account.used] for name, account in accounts.items()}}
-        read |= {"unused_columns": unused}
+        read |= {"unused_columns": unused} | ({"record_notes": notes} if notes else {})
         return print_json({"status": "ok", "problems": [], "warnings": warnings, "rows": rows} | read)
     verdict = f", {len(warnings)} warning{'s' * (len(warnings) > 1)}" if warnings else ""
     say(f"{loaded.name}: no problems{verdict}", "bold")
@@ -44,6 +46,9 @@ def check(
     facts = {name: f"{count:,}" for name, count in rows.items()}
     print_facts((facts | {"farmers": f"{loaded.farmer_count:,}, {farms}"}).items())
     _show_columns(list(accounts.values()), unused)
+    if notes:
+        say("\nRecords", "bold")
+        say("\n".join(f"  {note}" for note in notes))
 
 
 def _show_columns(accounts: list["TableRead"], unused: dict[str, list[str]]) -> None:
