@@ -7,6 +7,7 @@ import pandas as pd
 from measure import peak_memory_gb, report, seconds
 from scipy.stats import binomtest
 
+from contract_farming.agents.memo import Memo
 from contract_farming.scenarios import Scenario, load_scenario
 from contract_farming.simulator import make_plan, simulate
 
@@ -68,7 +69,7 @@ def speed() -> None:
     scenarios = [load_scenario("india-potato"), load_scenario("india-real-risk")]
     scenarios.append(load_scenario("india-real-risk", ALL_TERMS))
     gaps = [make_plan(scenario).result.gap for scenario in scenarios]
-    potato, risky, with_terms = (seconds(lambda one=one: make_plan(one), 5) for one in scenarios)
+    potato, risky, with_terms = (seconds(lambda one=one: make_plan(one, memo=Memo()), 5) for one in scenarios)
     report("`india-real-risk`: proven gap", f"{gaps[1]:.2%}", "≤ 0.5%", gaps[1] <= 0.005)
     report("Its plan, against `india-potato`'s", f"{risky / potato:.1f}×: {risky:.2f} s", "≤ 4×", risky <= 4 * potato)
     report("With all terms, against without", f"{with_terms / risky:.1f}×", "≤ 2×", with_terms <= 2 * risky)
