@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..spec.units import CURRENCIES, UNIT_WORDS, tokens, units_named
 from .names import fold
 from .sheets import Sheet, as_text
 from .vocabulary import SEASON
 
 
 def join_subheadings(sheet: Sheet) -> None:
-    """Where one heading spans a row of years below it, give each of those columns both."""
+    """Where a row of units lies below the headings, or one heading spans a row of years, give each column both."""
     below = [as_text(column[0]) for column in sheet.columns] if sheet.row_numbers else []
     spanned = [cell for heading, cell in zip(sheet.headings, below, strict=False) if cell and not heading]
-    if not spanned or below[0] or not all(map(SEASON.search, spanned)):
+    has_years = spanned and all(map(SEASON.search, spanned))
+    has_units = any(below) and all(_is_unit(cell) for cell in below if cell)
+    if not (has_years or has_units) or below[0]:
         return
     above = ""
     for position, cell in enumerate(below):
@@ -20,6 +23,10 @@ def join_subheadings(sheet: Sheet) -> None:
         if cell:
             sheet.headings[position] = f"{above} {cell}".strip()
     sheet.keep(row > 0 for row in range(len(sheet.row_numbers)))
+
+
+def _is_unit(text: str) -> bool:
+    return units_named(text) and set(tokens(text)) <= UNIT_WORDS | CURRENCIES
 
 
 def first_cells(sheet: Sheet) -> list[str]:

@@ -174,12 +174,12 @@ def test_acres_are_converted_by_the_column_name(read):
 
 
 def test_every_problem_is_reported_by_row_and_column_and_no_row_is_dropped(read):
-    table = read("Title\n" + HEADER + "F1,Agra,\n\nf1,,2 ha\nF3,Agra,-1\nF4,Agra,1,5\nF5,Agra,inf\nF6,Agra,1_0\n")
+    table = read("Title\n" + HEADER + "F1,Agra,\n\nf1,,2 plots\nF3,Agra,-1\nF4,Agra,1,5\nF5,Agra,inf\nF6,Agra,1_0\n")
     expected = [
         "row 3, column 'area_ha': the number is missing",
         "row 5, column 'farmer': farmer 'f1' is a duplicate of row 3",
         "row 5, column 'district': is empty",
-        "row 5, column 'area_ha': '2 ha' is not a number",
+        "row 5, column 'area_ha': '2 plots' is not a number",
         "row 6, column 'area_ha': is -1, but must be more than 0",
         "row 7: has 4 cells, but the header has 3",
         "row 8, column 'area_ha': 'inf' is not a number",
