@@ -40,7 +40,7 @@ def compare(
     from ..simulator import make_plan
     from ..solvers.selecting.selection import METHODS
 
-    wanted = METHODS if methods is None else checked_methods([method.strip() for method in methods.split(",")])
+    wanted = METHODS if methods is None else checked_methods([method.strip().lower() for method in methods.split(",")])
     # The first plan also loads the compiled solvers, so no method is charged for that.
     loaded = open_scenario(scenario, [*(overrides or ()), "manufacturer.method=auto"])
     with saving_in(out, COMPARISON, overwrite, loaded) as stage, showing_progress() as progress:

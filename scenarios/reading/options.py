@@ -23,6 +23,10 @@ class ReadOptions:
     sheet: str | None = None
     dates: Literal["day-first", "month-first"] | None = None
 
+    def __post_init__(self) -> None:
+        if isinstance(self.dates, str):
+            object.__setattr__(self, "dates", self.dates.strip().lower())
+
 
 @dataclass(frozen=True)
 class Reading:
