@@ -39,6 +39,7 @@ def describe_plan(plan: dict[str, Any]) -> None:
             ("", f"coverage {plan['coverage_simulated']:.1%} ({low:.1%} to {high:.1%})"),
             ("Bad years", _bad_season(plan, 20)),
             ("", _bad_season(plan, 100)),
+            *(("" if number else "Records", note) for number, note in enumerate(plan.get("record_notes", ()))),
         ]
     )
     for warning in plan["warnings"]:

@@ -12,6 +12,7 @@ from ..agents.planning import Decision, Knowledge, Progress, decide, quiet
 from ..agents.posting import post_menus
 from ..agents.view import PublicView
 from ..scenarios import Scenario
+from ..scenarios.world.panel_notes import record_notes
 from ..solvers import SelectionProblem, SelectionResult
 from ..solvers.selecting.problem import tonnes_short
 from .cautions import plan_cautions
@@ -111,6 +112,8 @@ class Plan:
             "coverage_rule": problem.coverage_rule,
             "warnings": list(self.warnings.values()),
         }
+        if notes := record_notes(self.scenario):
+            figures["record_notes"] = notes
         for one_in in BAD_SEASONS:
             figures[f"shortfall_t_1_in_{one_in}"], figures[f"cost_1_in_{one_in}"] = trial.bad_season(one_in)
         if not self.feasible:

@@ -7,6 +7,7 @@ from textwrap import shorten
 
 import numpy as np
 
+from ...scenarios.world.panel_notes import record_notes
 from ...scenarios.world.shocks import shocks_of
 from ...scenarios.world.weather import true_weather
 from ...simulator import Plan
@@ -43,6 +44,7 @@ def plan_risks(plan: Plan, listed: ContractList) -> list[Risk]:
         *_budget(plan),
         *_rain(plan),
         *_supply(plan, listed),
+        *([Risk("Records", " ".join(notes))] if (notes := record_notes(plan.scenario)) else []),
         *_left_out(plan),
     ]
     return sorted(risks, key=lambda risk: not risk.serious)
@@ -96,7 +98,7 @@ def _rain(plan: Plan) -> Iterator[Risk]:
     scenario, forecast = plan.scenario, plan.decision.forecast
     weather = true_weather(scenario)
     independent = weather.history is None and not weather.loadings.any() and scenario.tables.rain_correlation is None
-    if not (independent and weather.rain_sd.any()):
+    if not (independent and weather.rain_sd.any()) or scenario.tables.deliveries is not None:
         return
     text = "Taken as independent between farms."
     if plan.result.status == "interrupted":
