@@ -3,7 +3,7 @@
 import json
 import sys
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -43,25 +43,27 @@ class Projection:
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
         """East and north of the centre, (places, 2)."""
-        return self._scaled((places[:, 1] - self.longitude + 180) % 360 - 180, places[:, 0])
+        return self.scaled((places[:, 1] - self.longitude + 180) % 360 - 180, places[:, 0])
 
-    def land(self) -> list[np.ndarray]:
-        """Rings of (points, 2), finer near the centre. Lakes run the other way round."""
-        points, starts = _rings()
-        lows, highs = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
-        ends, rings = np.append(starts[1:], len(points)), []
-        for turn in (-360, 0, 360):
-            shift = turn - self.longitude
-            low, high = (self._scaled(corner[:, 0] + shift, corner[:, 1]) for corner in (lows, highs))
-            distance = np.maximum(low, -high).max(axis=1)
-            visible = (high - low).max(axis=1) > 3 * np.where(distance < _NEAR, _FINE, _COARSE)
-            for ring in np.flatnonzero((distance < _REACH) & visible):
-                degrees = points[starts[ring] : ends[ring]]
-                rings.append(_thinned(self._scaled(degrees[:, 0] + shift, degrees[:, 1])))
-        return [ring for ring in rings if len(ring) > 2]
-
-    def _scaled(self, degrees_east: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    def scaled(self, degrees_east: np.ndarray, latitude: np.ndarray) -> np.ndarray:
         return np.column_stack([degrees_east * _shrinkage(self.latitude), latitude - self.latitude]) / self.span_degrees
+
+
+@lru_cache(maxsize=4)
+def land_in(projection: Projection) -> list[np.ndarray]:
+    """Rings of (points, 2), finer near the centre. Lakes run the other way round. Callers share them."""
+    points, starts = _rings()
+    lows, highs = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    ends, rings = np.append(starts[1:], len(points)), []
+    for turn in (-360, 0, 360):
+        shift = turn - projection.longitude
+        low, high = (projection.scaled(corner[:, 0] + shift, corner[:, 1]) for corner in (lows, highs))
+        distance = np.maximum(low, -high).max(axis=1)
+        visible = (high - low).max(axis=1) > 3 * np.where(distance < _NEAR, _FINE, _COARSE)
+        for ring in np.flatnonzero((distance < _REACH) & visible):
+            degrees = points[starts[ring] : ends[ring]]
+            rings.append(_thinned(projection.scaled(degrees[:, 0] + shift, degrees[:, 1])))
+    return [ring for ring in rings if len(ring) > 2]
 
 
 def _shrinkage(latitude: float) -> float:

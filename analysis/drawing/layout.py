@@ -1,6 +1,7 @@
 """Where plants, districts and farmers stand on a map, or on a network diagram when coordinates are lacking."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -10,7 +11,7 @@ from scipy.spatial import KDTree
 from ...scenarios import Scenario
 from ...scenarios.world.freight import place_freight
 from ...scenarios.world.geography import coordinates
-from .coastline import Projection
+from .coastline import Projection, land_in
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FARMLAND = 0.105
@@ -70,18 +71,17 @@ def lay_out(scenario: Scenario, district: np.ndarray, own: np.ndarray) -> Layout
     mapped = not (np.isnan(plants).any() or (unplaced & ~has_own & (headcount > 0)).any())
     spread |= not mapped
     in_disc = np.bincount(district[spread], minlength=len(districts))
-    farmers, land, km_per_unit = np.zeros((len(district), 2)), [], None
+    farmers, project = np.zeros((len(district), 2)), None
     if mapped:
         project = Projection.fitting(np.vstack([plants, own[~spread], districts[~unplaced & (headcount > 0)]]))
         plants, anchors, farmers[~spread] = project(plants), project(districts), project(own[~spread])
         for row in np.flatnonzero(unplaced | (in_disc == 0)):
             anchors[row] = farmers[~spread & (district == row)].mean(axis=0) if has_own[row] else 0
-        land, km_per_unit = project.land(), project.km_per_unit
     else:
         anchors, plants = _network(scenario, np.sqrt(_FARMLAND / np.pi * in_disc / len(district)))
     dot_radius = _dot_radius(farmers[~spread], len(district))
     radii = dot_radius * (np.sqrt(in_disc) + 0.8) * (in_disc > 0)
-    centres = _make_room(anchors, radii, plants, land)
+    centres = _make_room(anchors, radii, plants, _depth_inland(project))
     farmers[spread] = centres[district[spread]] + dot_radius * _sunflowers(district[spread])
     extents = radii.copy()
     for row in np.flatnonzero(has_own & (in_disc == 0)):
@@ -98,8 +98,8 @@ def lay_out(scenario: Scenario, district: np.ndarray, own: np.ndarray) -> Layout
         farmers=farmers,
         spread=spread,
         dot_radius=dot_radius,
-        land=land,
-        km_per_unit=km_per_unit,
+        land=land_in(project) if project else [],
+        km_per_unit=project.km_per_unit if project else None,
     )
 
 
@@ -151,14 +151,14 @@ def _network(scenario: Scenario, radii: np.ndarray) -> tuple[np.ndarray, np.ndar
     return 0.5 * _compass(angle), inner * _compass(plant_angle + turn)
 
 
-def _make_room(anchors: np.ndarray, radii: np.ndarray, plants: np.ndarray, land: list[np.ndarray]) -> np.ndarray:
+def _make_room(anchors: np.ndarray, radii: np.ndarray, plants: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """Discs' centres. Largest first, each takes the nearest spot clear of plants and discs, and on land if it can."""
     centres, line = anchors.copy(), ((np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1).astype(np.float32)
 
     def distance(point: np.ndarray) -> np.ndarray:
         return np.sqrt((line[:, None] - float(point[0])) ** 2 + (line - float(point[1])) ** 2)
 
-    depth, clearance = _depth_inland(land), np.full((_PIXELS, _PIXELS), np.inf, dtype=np.float32)
+    clearance = np.full((_PIXELS, _PIXELS), np.inf, dtype=np.float32)
     for plant in plants:
         clearance = np.minimum(clearance, distance(plant) - _PLANT_RADIUS)
     for row in np.argsort(-radii, kind="stable")[: np.count_nonzero(radii)]:
@@ -170,11 +170,12 @@ def _make_room(anchors: np.ndarray, radii: np.ndarray, plants: np.ndarray, land:
     return centres
 
 
-def _depth_inland(land: list[np.ndarray]) -> np.ndarray:
+@lru_cache(maxsize=4)
+def _depth_inland(projection: Projection | None) -> np.ndarray:
     """Distance from the shore, 0 at sea, on a raster indexed [x, y]."""
     image = Image.new("1", (_PIXELS, _PIXELS))
     pen = ImageDraw.Draw(image)
-    for ring in land:
+    for ring in land_in(projection) if projection else ():
         if np.abs(ring).max(axis=1).min() < 1 or np.ptp(ring) > 2:
             pen.polygon(((ring + 1) * _PIXELS / 2).ravel().tolist(), fill=1)
     dry = np.array(image).T

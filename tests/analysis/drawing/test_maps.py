@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from scipy.spatial.distance import pdist
 
-from contract_farming.analysis.drawing.coastline import Projection
+from contract_farming.analysis.drawing.coastline import Projection, land_in
 from contract_farming.analysis.drawing.colouring import by_kind
 from contract_farming.analysis.drawing.layout import lay_out
 from contract_farming.analysis.drawing.maps import draw_map
@@ -38,7 +38,7 @@ def nowhere(count):
 def test_known_places_lie_on_the_right_side_of_the_coast(dry, wet):
     places = np.array(dry + wet, dtype=float)
     project = Projection.fitting(places)
-    assert on_land(project.land(), project(places)).tolist() == [True] * len(dry) + [False] * len(wet)
+    assert on_land(land_in(project), project(places)).tolist() == [True] * len(dry) + [False] * len(wet)
 
 
 @given(st.floats(-70, 70), st.floats(-180, 180) | st.just(179.9), st.floats(-1, 1), st.floats(0.1, 1))
