@@ -1,4 +1,4 @@
-"""The replay page's size, and its time to draw a frame, for the default run and for 100,000 farmers.
+"""The time to make the replay's data; the page's size and frame time, for the default run and for 100,000 farmers.
 
 With --picture FILE it takes the README's screenshot instead.
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 from measure import report, seconds
 from playwright.sync_api import Browser, sync_playwright
 
+from contract_farming.analysis.playback.data import page_data
 from contract_farming.analysis.playback.replay import write_replay
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import simulate
@@ -68,6 +69,16 @@ def measure(browser: Browser, folder: Path) -> None:
         report(f"Replay frame at 100,000 farmers, {name}", measured, "at most 3 ×", large <= 3 * default)
 
 
+def measure_data() -> None:
+    scenario = load_scenario("india-potato")
+    page_data(simulate(scenario))
+    runs = []
+    playing = min(seconds(lambda: runs.append(simulate(scenario))) for _ in range(ROUNDS))
+    drawing = min(seconds(lambda run=run: page_data(run)) for run in runs)
+    measured = f"{drawing:.2f} s, {drawing / playing:.2f} × a warm run's {playing:.2f} s"
+    report("Replay data, the default run", measured, "under 0.5 ×", drawing < 0.5 * playing)
+
+
 def take_picture(browser: Browser, folder: Path, picture: Path) -> None:
     write_replay(simulate(load_scenario("india-real-risk")), folder / "replay.html")
     page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.25)
@@ -85,6 +96,7 @@ def main() -> None:
         if picture:
             take_picture(browser, Path(folder), picture)
         else:
+            measure_data()
             measure(browser, Path(folder))
 
 

@@ -7,25 +7,41 @@ import numpy as np
 from ...simulator import Run
 from .digest import digest_of
 
-_EFFECTS = (
-    ("refusals_effect_t", "choices", "Refusals", "more refusals than she expected"),
-    ("choices_effect_t", "choices", "Farmers unlike her guess", "farmers unlike her guess of them"),
-    ("rain_effect_t", "irrigation", "Rain, after irrigation", "the rain"),
-    ("shock_effect_t", "harvest", "Harvest shocks", "harvest shocks"),
-    ("side_selling_effect_t", "spot", "Side-selling", "side-selling"),
-    ("rejects_effect_t", "spot", "Rejected loads", "rejected loads"),
-)
-
 
 @dataclass(frozen=True)
 class Cause:
-    """``tonnes`` are (seasons,): what it added to deliveries less demand. It is known from ``stage`` on."""
+    """What moves deliveries less demand. Its effect is known from ``stage`` on."""
 
+    tonnes: np.ndarray
+    """(seasons,)"""
+    stage: str
     label: str
+    better: str
+    """Its label in a season when it went better than she forecast."""
+    worse: str
     phrase: str
     """Its name within a sentence, where it did harm."""
-    stage: str
-    tonnes: np.ndarray
+
+    def label_in(self, season: int) -> str:
+        return self.better if self.tonnes[season] > 0 else self.worse if self.tonnes[season] < 0 else self.label
+
+
+_MARGIN = ("offers", "Her planned margin", "Her planned margin", "Her planned shortfall", "a plan that fell short")
+_DEMAND = ("shipments", "Demand", "Lower demand", "Higher demand", "high demand")
+_EFFECTS = {
+    "refusals_effect_t": ("choices", "Refusals", "Fewer refusals", "More refusals", "refusals"),
+    "choices_effect_t": (
+        "choices",
+        "Types who signed",
+        "Stronger types signed",
+        "Weaker types signed",
+        "weaker types than she expected",
+    ),
+    "rain_effect_t": ("irrigation", "Rain and wells", "Better rain and wells", "Worse rain and wells", "the rain"),
+    "shock_effect_t": ("harvest", "Harvest shocks", "Kinder shocks", "Worse shocks", "harvest shocks"),
+    "side_selling_effect_t": ("spot", "Side-selling", "Less side-selling", "More side-selling", "side-selling"),
+    "rejects_effect_t": ("spot", "Rejects", "Fewer rejects", "More rejects", "rejected loads"),
+}
 
 
 def balance_of(run: Run) -> list[Cause]:
@@ -39,23 +55,18 @@ def balance_of(run: Run) -> list[Cause]:
     def column(name: str) -> np.ndarray:
         return seasons[name].to_numpy(dtype=float)
 
-    if not (column("expected_demand_t") > 0).any():
+    if not np.isfinite(column("expected_demand_t")).all():
         return []
-    causes = [
-        (
-            "Her planned margin",
-            "a plan that fell short",
-            "offers",
-            column("expected_supply_t") - column("expected_demand_t"),
-        ),
-        *((label, phrase, stage, column(name)) for name, stage, label, phrase in _EFFECTS),
-        ("Demand", "high demand", "shipments", column("expected_demand_t") - column("demand_t")),
-    ]
-    digits = int(np.clip(3 - np.floor(np.log10(column("expected_demand_t").max())), 0, 6))
-    running = np.cumsum([tonnes for *_, tonnes in causes], axis=0).round(digits)
+    causes = {
+        _MARGIN: column("expected_supply_t") - column("expected_demand_t"),
+        **{words: column(name) for name, words in _EFFECTS.items()},
+        _DEMAND: column("expected_demand_t") - column("demand_t"),
+    }
+    digits = int(np.clip(3 - np.floor(np.log10(column("expected_demand_t").max() or 1)), 0, 6))
+    running = np.cumsum(list(causes.values()), axis=0).round(digits)
     steps = np.diff(running, axis=0, prepend=0).round(digits) + 0.0
     return [
-        Cause(label, phrase, stage, tonnes)
-        for (label, phrase, stage, _), tonnes in zip(causes, steps, strict=True)
-        if tonnes.any() or stage in ("offers", "shipments")
+        Cause(tonnes, *words)
+        for words, tonnes in zip(causes, steps, strict=True)
+        if tonnes.any() or words in (_MARGIN, _DEMAND)
     ]

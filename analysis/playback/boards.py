@@ -30,7 +30,7 @@ def draw_menu(axes: Axes, run: Run, season: int) -> None:
     ):
         axes.annotate(f"{number:.0f}", (point[0], point[1]), (0, 5), textcoords="offset points", ha="center", size=7.5)
     axes.margins(y=0.18)
-    _head(axes, f"Her menu ({run.scenario.currency}/t)", f"For {clipped(cohort.label)}", _QUANTITY)
+    _head(axes, f"The manufacturer's menu ({run.scenario.currency}/t)", f"For {clipped(cohort.label)}", _QUANTITY)
 
 
 def draw_profits(axes: Axes, run: Run, season: int) -> None:
@@ -45,18 +45,18 @@ def draw_profits(axes: Axes, run: Run, season: int) -> None:
         axes.plot(*points.T, ".-", color=kind.colour, lw=1.4, ms=3)
         axes.plot(*points[taken].T, "o", color=kind.colour, ms=8, mec="white", zorder=3)
     axes.margins(y=0.1)
-    note = "A line for each type, darker if he grows more. The dot is his choice."
+    note = "Darker types grow more. Large dots are their choices."
     _head(axes, f"Expected profit ({run.scenario.currency}/ha)", note, _QUANTITY)
 
 
 def draw_forecast(axes: Axes, run: Run, season: int) -> None:
     """How many farmers took each contract, beside how many she expected to."""
     digest = digest_of(run)
-    counts, note = digest.choices[season], "Contract 0 is declining."
+    counts, note = digest.choices[season, : digest.menu_sizes[season] + 1], "Contract 0 is declining."
     numbers = np.arange(len(counts))
     axes.bar(numbers, counts, 0.72, color=[SKY if number else RED for number in numbers])
     if digest.expected_choices is not None:
-        axes.hlines(digest.expected_choices[season], numbers - 0.4, numbers + 0.4, color=INK, lw=1.6)
+        axes.hlines(digest.expected_choices[season, numbers], numbers - 0.4, numbers + 0.4, color=INK, lw=1.6)
         note = f"Bars are what they chose, and lines her forecast. {note}"
     _head(axes, "Farmers on each contract", note, "contract's number")
     axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
@@ -65,7 +65,7 @@ def draw_forecast(axes: Axes, run: Run, season: int) -> None:
 def draw_balance(axes: Axes, run: Run, season: int, stage: str = "shipments") -> None:
     """Her planned margin, and each cause known by ``stage``, as steps to the outcome."""
     causes = balance_of(run)
-    note = "From her forecast to the outcome" if causes else "This run was saved without her forecasts."
+    note = "Her planned margin, and then what surprised her" if causes else "This run was saved without her forecasts."
     _head(axes, "Will there be enough? (t)", note)
     axes.set_axis_off()
     if not causes:
@@ -73,7 +73,7 @@ def draw_balance(axes: Axes, run: Run, season: int, stage: str = "shipments") ->
     ends = np.cumsum([0, *(cause.tonnes[season] for cause in causes)]).round(6)
     known = sum(has_come(cause.stage, stage) for cause in causes)
     outcome = "Margin so far" if known < len(causes) else "Short" if ends[-1] < 0 else "To spare"
-    steps = [(row, causes[row].label, ends[row], ends[row + 1]) for row in range(known)]
+    steps = [(row, causes[row].label_in(season), ends[row], ends[row + 1]) for row in range(known)]
     low, span = ends.min(), np.ptp(ends) or 1.0
     axes.set(xlim=(low - 1.25 * span, low + 1.45 * span), ylim=(len(causes) + 0.5, -0.5))
     axes.axvline(0, color=GREY, lw=0.6)

@@ -68,12 +68,12 @@ def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
         if column(name).any() or name in ("payments", "freight_cost", "emergency_cost")
     ]
     incomes = [
-        Series("With a contract", BLUE, "line", column("contracted_profit_per_ha")),
-        Series("their middle 80%", _PALE_BLUE, "band", column("high_profit_per_ha"), column("low_profit_per_ha")),
+        Series("Signers", BLUE, "line", column("contracted_profit_per_ha")),
+        Series("Middle 80%", _PALE_BLUE, "band", column("high_profit_per_ha"), column("low_profit_per_ha")),
     ]
     if np.isfinite(column("contract_gain_per_ha")).any():
         without = column("contracted_profit_per_ha") - column("contract_gain_per_ha")
-        incomes.insert(1, Series("The same farmers without", ORANGE, "line", without))
+        incomes.append(Series("Had they not signed", ORANGE, "line", without))
     beliefs = [
         Series("Farmers she selects", BLUE, "line", column("belief_error_selected")),
         Series("All", GREY, "line", column("belief_error")),
@@ -82,6 +82,10 @@ def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
         Series("Contract", BLUE, "line", column("contract_price")),
         Series("Spot market", ORANGE, "line", column("spot_price")),
     ]
+    if column("bonus").any() or run.scenario.terms.upside_share or run.scenario.terms.downside_share:
+        paid = column("payments") / np.where(column("delivered_t") > 0, column("delivered_t"), np.nan)
+        prices.append(Series("Paid", GREEN, "line", paid))
+    losers = [Series("Would have earned more without", ORANGE, "bar", 100 * column("share_worse_off"))]
     shares = 100 * digest.signatures.T / np.maximum(digest.signatures.sum(axis=1), 1)
     colours = ramp("ranks", menu_size([run, *beside]))
     contracts = [Series(str(rank + 1), colours[rank], "bar", values) for rank, values in enumerate(shares)]
@@ -99,6 +103,7 @@ def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
         "supply": Chart("Supply against demand", "t", supply),
         "cost": Chart("Cost by kind", currency, costs),
         "incomes": Chart("Farmer incomes", f"profit, {currency}/ha", incomes, "spot"),
+        "losers": Chart("Signers who lose", "%", losers, "spot"),
         "beliefs": Chart("Error in her beliefs", "t/ha", beliefs, "offers"),
         "prices": Chart("Prices", f"{currency}/t", prices, "spot"),
         "rain": Chart("Rain", "mm", rain, "rain"),

@@ -28,6 +28,7 @@ from .boards import draw_balance, draw_menu, draw_profits
 from .chart_series import Chart, Series, charts_of
 from .colours import colourings, stage_colours
 from .digest import digest_of
+from .explanation import gain_in_words
 from .narration import STAGES, has_come, narrate
 
 FORMATS = ("png", "svg", "pdf")
@@ -40,11 +41,17 @@ def summary_figure(run: Run) -> Figure:
     figure, summary, worst = fixed_figure(16.0, 8.4), run.summary(), digest_of(run).worst_season
     cost = amount(summary["mean_total_cost"], run.scenario.currency)
     outcome = f"Demand was covered in {summary['seasons_covered']:,} of {summary['seasons']:,} seasons"
-    write_heading(figure, run.scenario.name, f"{outcome}, at a mean cost of {cost}.")
-    axes = figure.add_axes((0.012, 0.02, 0.35, 0.83))
+    gain = gain_in_words(summary["contract_gain_per_ha"], summary["share_worse_off"], run.scenario.currency)
+    write_heading(
+        figure,
+        run.scenario.name,
+        f"{outcome}, at a mean cost of {cost}.",
+        gain.replace("Farmers", "In a mean season, farmers", 1),
+    )
+    axes = figure.add_axes((0.012, 0.02, 0.35, 0.82))
     axes.set_title(f"Season {worst + 1}, the worst", loc="left", fontsize=11, fontweight="bold", color=INK, y=1)
     draw_season(axes, run, worst, "shipments", colourings(run)["delivery"])
-    grid = figure.add_gridspec(3, 3, left=0.4, right=0.99, top=0.835, bottom=0.06, hspace=0.72, wspace=0.19)
+    grid = figure.add_gridspec(3, 3, left=0.4, right=0.99, top=0.82, bottom=0.06, hspace=0.72, wspace=0.19)
     for position, draw in enumerate((draw_menu, draw_profits, draw_balance)):
         draw(figure.add_subplot(grid[position]), run, worst)
     charts = charts_of(run)
@@ -54,7 +61,7 @@ def summary_figure(run: Run) -> Figure:
 
 
 def chart_figure(run: Run, name: str) -> Figure:
-    """One chart: supply, cost, incomes, beliefs, prices, rain, contracts or coverage."""
+    """One chart: supply, cost, incomes, losers, beliefs, prices, rain, contracts or coverage."""
     charts, figure = charts_of(run), new_figure()
     draw_chart(figure.subplots(), charts[_one_of("chart", name, charts)], "season")
     return figure
@@ -108,19 +115,17 @@ def fixed_figure(width: float, height: float) -> Figure:
     return figure
 
 
-def write_heading(figure: Figure, title: str, sentence: str) -> None:
-    """A title, and up to two lines under it, in the figure's top inch."""
+def write_heading(figure: Figure, title: str, *sentences: str) -> None:
+    """A title, and under it one long sentence or two short ones, in the figure's top inch."""
     width, height = figure.get_size_inches()
-    left, letters = 0.18 / width, int(min(12.5 * width, 135))
-    title, sentence = (
-        shorten(title, 2 * letters // 3, placeholder="…"),
-        fill(_UNIT.sub("\xa0", sentence), letters, max_lines=2),
-    )
+    left, letters = 0.18 / width, int((12.5 if width < 10 else 10.5) * width)
+    title = shorten(title, 2 * letters // 3, placeholder="…")
+    lines = [fill(_UNIT.sub("\xa0", sentence), letters, max_lines=2 // len(sentences)) for sentence in sentences]
     figure.text(left, 1 - 0.38 / height, literal(title), size=15, weight="bold", color=INK)
     figure.text(
         left,
         1 - 0.52 / height,
-        literal(sentence),
+        literal("\n".join(lines)),
         size=10 if width < 10 else 12,
         color=GREY,
         va="top",
@@ -170,9 +175,11 @@ def draw_chart(axes: Axes, chart: Chart, x_label: str = "", known: int | None = 
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     if known is not None:
-        past = Rectangle((0, -1), known + 0.5, 3, transform=axes.get_xaxis_transform())
-        for artist in (*axes.lines, *axes.collections):
-            artist.set_clip_path(past)
+        for bars in axes.collections:
+            bars.set_clip_path(Rectangle((0, -1), known + 0.5, 3, transform=axes.get_xaxis_transform()))
+        for line in axes.lines:
+            points = np.asarray(line.get_xydata())
+            line.set_data(*points[: known * len(points) // count].T)
     if max(high, -low) >= 1e4:
         axes.yaxis.set_major_formatter(FuncFormatter(_in_thousands))
 

@@ -48,7 +48,7 @@ def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
 
     unsigned = np.select([is_["not selected"], is_["banned"], is_["exited"]], [1, 2, 3])
     without = {"not offered": ABSENT, "banned": PINK, _LEFT: GONE}
-    short = history["delivered_t"] < history["contract_t"] * (1 - 1e-9)
+    short = history["delivered_t"] + history["rejected_t"] < history["contract_t"] * (1 - 1e-9)
     delivery = np.select([is_["exited"], ~is_["contracted"], history["diverted_t"] > 0, short], [4, 3, 2, 1])
     spot = graded("spot", "Sold on the spot market, % of harvest", "purples")
     luck = 100 * (history["harvest_factor"] - 1)
@@ -67,12 +67,19 @@ def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
         "shock": _marking(shock, is_["exited"], _LEFT, GONE),
         "spot": _marking(spot, history["diverted_t"] > 0, "side-sold", RED),
         "delivery": by_kind(
-            "Delivery of the contracted quantity",
+            "Delivery of the contracted quantity" + ", before rejects" * bool(history["rejected_t"].any()),
             delivery,
             {"in full": BLUE, "in part": ORANGE, "side-sold": _SIDE_SOLD, "no contract": ABSENT, _LEFT: GONE},
         ),
         "profit": graded("profit", f"Profit, {currency}/ha", "viridis"),
+        "gain": _gains(history["profit"] - history["profit_without_contract"], is_["contracted"]),
     }
+
+
+def _gains(gain: np.ndarray, signed: np.ndarray) -> Colouring:
+    kinds = {"gains": BLUE, "loses": RED, "no contract": ABSENT, "not saved in this run": PINK}
+    classes = np.select([~signed, np.isnan(gain), gain < 0], [2, 3, 1])
+    return by_kind("Against the same season with no contract", classes, kinds)
 
 
 def _marking(colouring: Colouring, marked: np.ndarray, label: str, colour: str) -> Colouring:

@@ -10,9 +10,10 @@ from ..narration import amount, figure
 from .digest import digest_of
 
 _MEASURES = (
-    ("Her cost", "total_cost", "money"),
+    ("The manufacturer's cost", "total_cost", "money"),
     ("All farmers' profit", "farmer_profit", "money"),
     ("Gain from a contract, a hectare", "contract_gain_per_ha", "money"),
+    ("Signers who lose by it", "share_worse_off", "share"),
     ("Contracts signed", "farmers_contracted", ""),
     ("Emergency purchases", "emergency_t", " t"),
     ("Side-selling", "diverted_t", " t"),
@@ -48,11 +49,17 @@ def compare(first: Run, second: Run) -> dict[str, Any]:
 
 def _cells(pair: list[float], unit: str, currencies: list[str]) -> list[str]:
     def written(value: float, currency: str) -> str:
+        if unit == "share":
+            return f"{value:.1%}"
         return amount(value, currency) if unit == "money" else figure(value) + unit
 
     change = pair[1] - pair[0]
     comparable = unit != "money" or currencies[0] == currencies[1]
-    return [*map(written, pair, currencies), "+" * (change > 0) + written(change, currencies[0]) if comparable else ""]
+    difference = "+" * (change > 0) + written(change, currencies[0])
+    return [
+        *map(written, pair, currencies),
+        (difference.replace("%", " points") if unit == "share" else difference) * comparable,
+    ]
 
 
 def _change(pair: list[float], currency: str) -> str:

@@ -17,8 +17,9 @@ from .cohorts import cohorts_of
 from .colours import colourings, stage_colours
 from .comparison import compare
 from .digest import Digest, digest_of
-from .explanation import assumption, explain, price_terms
+from .explanation import explain
 from .narration import STAGES, circumstances, narrate
+from .terms import assumption, terms_of
 
 _FIGURES = ("farmers_selected", "farmers_contracted", "demand_t", "delivered_t", "emergency_t", "total_cost", "covered")
 _FARMER_FACTS = ("area_ha", "alpha", "min_profit_per_ha", "risk_tolerance", "max_profit_sd_per_ha")
@@ -68,10 +69,11 @@ def _run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
         "sentences": narrate(run),
         "circumstances": circumstances(run),
         "explanations": explain(run),
-        "assumption": assumption(run),
-        "priceTerms": price_terms(run),
+        "assumption": assumption(scenario),
+        "terms": terms_of(scenario, rejects=any(row["rejected_t"] > 0 for row in digest.rows)),
         "learning": scenario.manufacturer.learning,
         "balance": [vars(cause) | {"tonnes": cause.tonnes.tolist()} for cause in balance_of(run)],
+        "menuSizes": digest.menu_sizes.tolist(),
         "choices": digest.choices.tolist(),
         "expectedChoices": None if digest.expected_choices is None else _numbers(digest.expected_choices),
         "struck": digest.struck,
@@ -94,7 +96,10 @@ def _run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
 
 
 def _history(digest: Digest) -> dict[str, Any]:
-    """The farmers' seasons. A column that is blank or zero throughout is null."""
+    """The farmers' seasons, with tonnes and money split into the lines of their accounts.
+
+    ``spot_revenue`` is before the discount on rejects. A column that is blank or zero throughout is null.
+    """
     history, routes = digest.history, digest.routes
     shipped_t = np.zeros(history["yield_t"].shape)
     np.add.at(shipped_t, (routes["season"].to_numpy(), routes["farmer"].to_numpy()), routes["tonnes"].to_numpy())
@@ -103,8 +108,13 @@ def _history(digest: Digest) -> dict[str, Any]:
         "beyond_t": history["spot_sold_t"] - history["diverted_t"] - history["rejected_t"],
     }
     history = history | {name: tonnes * (tonnes > 1e-9 * history["yield_t"]) for name, tonnes in remainders.items()}
-    if np.isnan(history["spot_revenue"]).all():  # a run of format 1 lacks it
-        history["spot_revenue"] = history["spot_price"] * history["spot_sold_t"]
+    at_menu_price = np.nan_to_num(history["contract_price"]) * history["delivered_t"]
+    at_spot_price = history["spot_price"] * history["spot_sold_t"]
+    moved = history["payment"] - history["bonus"] - at_menu_price
+    history["menu_payment"], history["market_payment"] = at_menu_price, moved * (np.abs(moved) > 1e-9 * at_menu_price)
+    history["reject_cost"] = np.where(history["rejected_t"] > 0, at_spot_price - history["spot_revenue"], 0)
+    history["spot_revenue"] = at_spot_price
+    del history["payment"]
     return {name: _column(name, values) if np.nan_to_num(values).any() else None for name, values in history.items()}
 
 
@@ -159,7 +169,6 @@ def _colouring(colouring: Colouring) -> dict[str, Any]:
 
 def _map(layout: Layout) -> dict[str, Any]:
     points = {name: getattr(layout, name).round(6).tolist() for name in ("plants", "anchors", "centres", "farmers")}
-    rings = (np.diff(np.round(ring * _LAND_STEPS).astype(int), axis=0, prepend=0) for ring in layout.land)
     return points | {
         "districtNames": layout.district_names,
         "plantNames": layout.plant_names,
@@ -171,6 +180,13 @@ def _map(layout: Layout) -> dict[str, Any]:
         "dotRadius": layout.dot_radius,
         "bounds": [corner.tolist() for corner in layout.bounds],
         "kmPerUnit": layout.km_per_unit,
-        "land": [ring.ravel().tolist() for ring in rings],
+        "land": [_steps_along(ring) for ring in layout.land],
         "landSteps": _LAND_STEPS,
     }
+
+
+def _steps_along(ring: np.ndarray) -> list[int]:
+    """The first point, and then each move east and north, in whole numbers, which are short to write."""
+    points = (ring * _LAND_STEPS).round().astype(int)
+    points[1:] -= points[:-1].copy()
+    return points.ravel().tolist()

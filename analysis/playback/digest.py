@@ -5,6 +5,7 @@ The long tables are read a part at a time, so a run need not fit in memory.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -22,12 +23,12 @@ from ..drawing.layout import Layout, lay_out
 
 MOST_FARMERS, SAMPLED_FARMERS, MOST_FARMER_SEASONS = 10_000, 2_500, 150_000
 _FEWEST_FARMERS = 20
-_ROWS_AT_ONCE = 200_000
 HISTORY = (
     *("status", "contract", "contract_price", "contract_t", "rain_mm", "irrigation_m3", "power_failed", "yield_t"),
     *("delivered_t", "spot_sold_t", "diverted_t", "spot_price", "payment", "caught", "profit", "believed_alpha"),
     *("harvest_factor", "disaster", "profit_without_contract", "spot_revenue", "rejected_t", "bonus", "fine"),
     *("production_cost", "irrigation_cost", "credit_advance", "credit_repaid", "insurance_premium", "insurance_payout"),
+    *("credit_lost", "insurance_subsidy"),
 )
 Row = dict[Any, Any]
 
@@ -37,9 +38,11 @@ class Digest:
     """Seasons, districts, plants and shown farmers are numbered from 0."""
 
     seasons: pd.DataFrame
-    """The run's table, and the columns of ``_tally``. Exact, as are the next four."""
+    """The run's table, and the columns of ``_tally``. Exact, as are the next five."""
     signatures: np.ndarray
     """(seasons, contracts): how many farmers signed each."""
+    menu_sizes: np.ndarray
+    """(seasons,): the length of the longest menu."""
     expected_choices: np.ndarray | None
     """(seasons, contracts + 1): how many she expected to decline, and to sign each. None if that was not saved."""
     struck: list[list[int]]
@@ -55,6 +58,11 @@ class Digest:
     """season, farmer, plant, tonnes."""
     offers: pd.DataFrame
     layout: Layout
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """``seasons``, a row at a time."""
+        return self.seasons.to_dict("records")
 
     @property
     def offered(self) -> np.ndarray:
@@ -89,7 +97,8 @@ def _digest(run: Run) -> Digest:
     district = positions(run.farmers, "district", run.scenario.tables.districts)
     shown = _choose_farmers(run, district)
     farmers, area_ha = run.farmers.iloc[shown].reset_index(drop=True), run.farmers["area_ha"].to_numpy()
-    offers, menu_size = _offers(run, farmers)
+    offers, menu_sizes = _offers(run, farmers)
+    menu_size = int(menu_sizes.max())
     tallies, signatures, struck, history = [], [], [], {column: [] for column in HISTORY}
     for season in _season_by_season(run):
         tallies.append(_tally(season, area_ha, district))
@@ -101,6 +110,7 @@ def _digest(run: Run) -> Digest:
     return Digest(
         seasons=run.seasons.join(pd.DataFrame(tallies)),
         signatures=np.array(signatures),
+        menu_sizes=menu_sizes,
         expected_choices=_expected_choices(run, menu_size),
         struck=struck,
         flows=flows,
@@ -183,13 +193,14 @@ def _expected_choices(run: Run, menu_size: int) -> np.ndarray | None:
     return expected[:, : menu_size + 1]
 
 
-def _offers(run: Run, farmers: pd.DataFrame) -> tuple[pd.DataFrame, int]:
-    """The offers to the groups of these farmers, and the length of the longest menu of all."""
-    kept, menu_size = [], 1
+def _offers(run: Run, farmers: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+    """The offers to the groups of these farmers, and the length of each season's longest menu of all."""
+    kept, posted = [], np.zeros(len(run.seasons), dtype=int)
     for part in run.batches("offers", SCHEMAS["offers"].names):
-        menu_size = max(menu_size, int(part["contract"].to_numpy().max()))
+        np.maximum.at(posted, part["from_season"].to_numpy() - 1, part["contract"].to_numpy())
         kept.append(part.filter(np.isin(part["group"].to_numpy(), farmers["group"])))
-    return pa.concat_tables(kept).to_pandas(), menu_size
+    latest = np.maximum.accumulate(np.arange(len(posted)) * (posted > 0))
+    return pa.concat_tables(kept).to_pandas(), posted[latest]
 
 
 def _shipments(run: Run, district: np.ndarray, shown: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -74,7 +74,7 @@ def _frames(run: Run, seasons: list[int], progress: Progress) -> Iterator[Image.
                 else:
                     draw_balance(upper, run, season, stage)
                     note = explanations[season][{"spot": "gain", "shipments": "cost"}.get(stage, "plan")]
-                    figure.text(0.665, 0.505, literal(fill(note, 70, max_lines=3)), size=8.5, color=INK, va="top")
+                    figure.text(0.665, 0.505, literal(fill(note, 64, max_lines=3)), size=8.5, color=INK, va="top")
             yield _in_256_colours(_picture(figure))
 
 

@@ -31,21 +31,21 @@ def narrate(run: Run) -> list[list[str]]:
     return [
         [
             _offers(row),
-            _choices(row, signatures),
+            _choices(row, signatures[:size]),
             _rain(row, usual_mm, digest.layout.district_names),
             _irrigation(row),
             _harvest(row, shocks),
             _spot(row, currency),
             _shipments(row, currency, worst_cause(causes, row["season"] - 1)),
         ]
-        for row, signatures in zip(digest.seasons.to_dict("records"), digest.signatures, strict=True)
+        for row, signatures, size in zip(digest.rows, digest.signatures, digest.menu_sizes, strict=True)
     ]
 
 
 def circumstances(run: Run) -> list[dict[str, str]]:
     """For each season, short notes on what sets it apart, each with the stage at which it becomes known."""
     seasons, changes = [], menu_changes(run.scenario)
-    for row in digest_of(run).seasons.to_dict("records"):
+    for row in digest_of(run).rows:
         notes = {} if row["plan_feasible"] else {"No feasible plan": "offers"}
         if row["season"] in changes:
             notes["New menu"] = "offers"
@@ -133,7 +133,7 @@ def _spot(row: Row, currency: str) -> str:
         caught = _farmers(row["farmers_caught"], "are") if row["farmers_caught"] else "nobody is"
         text += f", including {figure(row['diverted_t'])} t side-sold in breach of contract, for which {caught} caught"
     if row["rejected_t"] > 0:
-        text += f"; {figure(row['rejected_t'])} t of it are loads that the manufacturer rejected"
+        text += f"; {figure(row['rejected_t'])} t of the total were rejected by the manufacturer"
     if row["farmers_exited"]:
         text += f"; {_farmers(row['farmers_exited'], 'run')} out of savings"
     return f"{text}."

@@ -3,11 +3,12 @@
 import json
 import re
 from functools import cache
+from pathlib import Path
 
 import pytest
 
-from contract_farming.simulator import simulate
-from support.worlds import small, village
+from contract_farming.simulator import load_run, simulate
+from support.worlds import ALL_TERMS, small, village
 
 HOSTILE = "</script><b>x"
 
@@ -41,6 +42,15 @@ SCENARIOS = {
         {"population.farmers": 120, "manufacturer.learning": True, "side_selling.enabled": True, "seasons": 5}
         | {"side_selling.detection": 0.3, "events": [_DROUGHT, {"kind": "price-spike", "season": 3, "size": 1.5}]}
     ),
+    "all terms": lambda: small(
+        ALL_TERMS
+        | {"shocks": {"district_cv": 0.3, "disaster_chance": 0.3, "disaster_loss": 0.8}, "manufacturer.coverage": None}
+        | {"side_selling.enabled": True, "side_selling.detection": 0.5, "population.farmers": 30}
+        | {"events": [{"kind": "price-spike", "season": 3, "size": 3}]}
+    ),
+    "new menu": lambda: village({"events": [{"kind": "new-menu", "season": 2, "menu": {"options": 3}}]}),
+    "dearer": lambda: village({"menu.price_level": 1.1}),
+    "one farmer": lambda: village({"tables.plants": [{"plant": "P", "demand_t": 25}], "manufacturer.keep": ["a"]}),
     "all exit": lambda: village({"exit": {"enabled": True, "living_cost_per_ha": 1e4}}),
     "nobody selected": lambda: village({"manufacturer.coverage": None, "emergency.price": 1}),
     "all decline": lambda: village(
@@ -55,6 +65,8 @@ SCENARIOS = {
 
 @cache
 def played(name):
+    if name == "format 1":
+        return load_run(Path(__file__).parents[1] / "simulator" / "format-1")
     return simulate(SCENARIOS[name]())
 
 

@@ -1,5 +1,5 @@
 // A farmer's season in two accounts: where each tonne went, and how his profit came about.
-import { html, link, table, words } from "./dom.js";
+import { clamp, html, link, table, words } from "./dom.js";
 import { figure, money, percent, tonnes } from "./format.js";
 import { page, rowsIn } from "./runs.js";
 import { update } from "./state.js";
@@ -29,6 +29,7 @@ export function seasonOf(run, index, now, { season, hasCome }) {
     story,
     harvestAccount(run, now, routes),
     profitAccount(run, now),
+    html("p", { className: "about debts" }, debtsOf(run, now)),
     html("p", { className: "without" }, without),
   ];
 }
@@ -40,13 +41,24 @@ function shockOf({ harvest_factor, disaster }) {
   return ` ${disaster ? "A disaster and other shocks together" : "Shocks"} ${effect}.`;
 }
 
-/** Lines are [label, value], and those of zero are left out. The last is the total. */
-function account(className, headings, lines, written) {
-  const rows = lines
-    .map(([label, value], line) => ({ label, value, isTotal: line === lines.length - 1 }))
-    .filter(({ value, isTotal }) => value || isTotal)
-    .map(({ label, value, isTotal }) => ({ className: isTotal ? "total" : "", cells: [words(label), written(value)] }));
-  return table(`account ${className}`, headings, rows);
+/**
+ * Lines are [label, value, shown even if zero]. The last is the total. All have the decimals that the largest needs,
+ * and a line for rounding makes them add up as they are shown.
+ */
+function account(name, headings, lines, leastDecimals = 0) {
+  const largest = Math.max(...lines.map(([, value]) => Math.abs(value))) || 100;
+  const decimals = largest >= 100 ? 0 : clamp(2 - Math.floor(Math.log10(largest)), leastDecimals, 6);
+  const rounded = (value) => Number(value.toFixed(decimals)) || 0;
+  const style = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  const row = ([label, value], className) => ({
+    className,
+    cells: [words(label), rounded(value).toLocaleString("en-US", style)],
+  });
+  const [parts, total] = [lines.slice(0, -1), lines.at(-1)];
+  const rounding = rounded(parts.reduce((rest, [, value]) => rest - rounded(value), rounded(total[1])));
+  const rows = parts.filter(([, value, always]) => value || always).map((line) => row(line));
+  if (rounding) rows.push(row(["Rounding", rounding], "awaited"));
+  return table(`account ${name}`, headings, [...rows, row(total, "total")]);
 }
 
 /** Until there are `routes`, his delivery is one line. */
@@ -56,7 +68,7 @@ function harvestAccount(run, now, routes) {
     return [["Delivered, and shipped to ", link(name, () => update({ picked: { run, kind: "plant", name } }))], load];
   };
   const delivered = routes
-    ? [...routes.map(shipped), ["Delivered and paid for, but not shipped: surplus", now.surplus_t]]
+    ? [...routes.map(shipped), ["Delivered and paid for, but not needed by the plants", now.surplus_t]]
     : [["Delivered", now.delivered_t]];
   const lines = [
     ...delivered,
@@ -65,22 +77,35 @@ function harvestAccount(run, now, routes) {
     [now.contract ? "Beyond his contract, sold on the spot market" : "Sold on the spot market", now.beyond_t],
     ["Harvest", now.yield_t],
   ];
-  return account("tonnes", ["Where his harvest went", "Tonnes"], lines, figure);
+  return account("tonnes", ["Where his harvest went", "Tonnes"], lines);
 }
 
 function profitAccount(run, now) {
   const cash = (value) => money(value, run.currency);
+  const has = (term) => now.contract > 0 && term in run.terms;
   const lines = [
-    [`Paid for deliveries${now.bonus ? `, with a bonus of ${cash(now.bonus)}` : ""}`, now.payment],
-    [`Spot sales, with the market at ${cash(now.spot_price)} a tonne`, now.spot_revenue],
+    [`Deliveries: ${tonnes(now.delivered_t)} at ${cash(now.contract_price)}`, now.menu_payment, now.contract > 0],
+    ["Change in that price, as it follows the market", now.market_payment, has("Price")],
+    ["Bonus for quality", now.bonus, has("Bonus")],
+    [`Spot sales: ${tonnes(now.spot_sold_t)} at ${cash(now.spot_price)}`, now.spot_revenue],
+    ["Discount on rejects", -now.reject_cost, has("Rejects")],
     ["Advance from the manufacturer", now.credit_advance],
-    ["Insurance payout", now.insurance_payout],
+    ["Advance repaid, with any interest", -now.credit_repaid, has("Credit")],
+    ["Insurance payout", now.insurance_payout, has("Insurance")],
+    ["Insurance premium", -now.insurance_premium, has("Insurance")],
+    ["Fine for side-selling", -now.fine],
     ["Growing the crop", -now.production_cost],
     ["Pumping", -now.irrigation_cost],
-    ["Advance repaid", -now.credit_repaid],
-    ["Insurance premium", -now.insurance_premium],
-    ["Fine for side-selling", -now.fine],
     ["Profit", now.profit],
   ];
-  return account("cash", ["What he earned and spent", "Money"], lines, cash);
+  return account("cash", ["What he earned and spent", run.currency], lines, 2);
+}
+
+/** What his contract cost the manufacturer without passing through his account. */
+function debtsOf({ currency }, { credit_lost, insurance_subsidy }) {
+  return [
+    credit_lost > 0 &&
+      `His payment left ${money(credit_lost, currency)} of his debt unpaid, which the manufacturer loses. `,
+    insurance_subsidy > 0 && `The manufacturer paid the insurer ${money(insurance_subsidy, currency)} for him.`,
+  ];
 }

@@ -1,6 +1,6 @@
 // From the margin that she planned to the season's outcome, a cause at a time. balance.py works it out.
-import { html, table, words } from "./dom.js";
-import { comparing, tagOf } from "./runs.js";
+import { emphasised, html, table, words } from "./dom.js";
+import { tagOf } from "./runs.js";
 
 const EXACT = new Intl.NumberFormat("en-US", { maximumFractionDigits: 6, signDisplay: "exceptZero" });
 const signed = (value) => EXACT.format(value).replace("-", "−");
@@ -11,7 +11,7 @@ export function balanceParts(sides) {
   const notes = sides.flatMap(({ run, season, stage }) => {
     const { plan, gain, cost } = run.explanations[season];
     const note = { spot: gain, shipments: cost }[stage.name] ?? plan;
-    return note ? [html("p", { className: "why" }, tagOf(run), note)] : [];
+    return note ? [html("p", { className: "why" }, tagOf(run), emphasised(note))] : [];
   });
   const missing = "A run saved by an earlier version lacks her forecasts. Run it again to see each cause.";
   return [
@@ -24,7 +24,13 @@ export function balanceParts(sides) {
 /** Each cause with the running total before and after it. */
 function stepsOf({ run, season }) {
   let total = 0;
-  return run.balance.map(({ label, stage, tonnes }) => ({ label, stage, from: total, to: (total += tonnes[season]) }));
+  return run.balance.map(({ label, better, worse, stage, tonnes }) => ({
+    label,
+    outcome: [worse, label, better][Math.sign(tonnes[season]) + 1],
+    stage,
+    from: total,
+    to: (total += tonnes[season]),
+  }));
 }
 
 /** From tonnes to a percentage of the bars' column. */
@@ -44,8 +50,8 @@ const balanceFigure = (scale) => (side) => {
     return { className, cells: [words(label), track, className === "awaited" ? "–" : signed(to - from)] };
   };
   const steps = stepsOf(side);
-  const rows = steps.map(({ label, stage, from, to }) =>
-    side.hasCome(stage) ? row(label, from, to) : row(label, 0, 0, "awaited"),
+  const rows = steps.map(({ label, outcome, stage, from, to }) =>
+    side.hasCome(stage) ? row(outcome, from, to) : row(label, 0, 0, "awaited"),
   );
   const total = Number(steps.findLast(({ stage }) => side.hasCome(stage)).to.toFixed(6));
   const outcome = side.hasCome("shipments") ? (total < 0 ? "Short" : "To spare") : "Margin so far";
@@ -54,7 +60,7 @@ const balanceFigure = (scale) => (side) => {
     {},
     tagOf(side.run),
     "Will there be enough?",
-    html("small", {}, comparing ? "tonnes" : "tonnes, against her forecast"),
+    html("small", {}, "tonnes, against her forecast"),
   );
   return html("figure", { className: "balance" }, caption, table("", [], [...rows, row(outcome, 0, total, "total")]));
 };

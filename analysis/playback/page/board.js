@@ -33,7 +33,7 @@ export function mountBoard() {
     const examples = sides
       .map((side) => ({ ...side, cohort: side.run.cohorts.find(({ label }) => label === picker.value) }))
       .filter(({ cohort }) => cohort);
-    const size = { width: width || 20 * remPixels(), height: (comparing ? 8.5 : 10) * remPixels() };
+    const size = { width: width || 20 * remPixels(), height: (comparing ? 8.5 : 9.75) * remPixels() };
     body.replaceChildren(...boards.flatMap((name) => BOARDS[name](sides, examples, size).flat()).filter(Boolean));
   }
   watch(["step", "farms", "boards"], draw);

@@ -1,5 +1,5 @@
 // The charts that chart_series.py describes. Two runs share their scales.
-import { byId, clamp, colourRamp, html, legendKey, remPixels, svg } from "./dom.js";
+import { byId, clamp, colourRamp, html, legendKey, remembering, remPixels, svg } from "./dom.js";
 import { compact, figure, roundStep } from "./format.js";
 import { jumpTo } from "./player.js";
 import { ticksIn } from "./plot.js";
@@ -10,7 +10,9 @@ const FEW_SEASONS = 30;
 
 export function mountCharts() {
   byId("charts").replaceChildren();
-  for (const name of Object.keys(runs[0].charts)) runs.forEach((run) => addChart(run, name));
+  const isBlank = ({ series }) => series.every(({ values }) => values.every((value) => value === null));
+  const names = Object.keys(runs[0].charts).filter((name) => !runs.every((run) => isBlank(run.charts[name])));
+  for (const name of names) runs.forEach((run) => addChart(run, name));
 }
 
 /** Each series with the `lows` and `highs` that it spans. Bars stack away from zero. */
@@ -67,8 +69,8 @@ function shapeOf({ kind, colour, lows, highs }, x, y) {
   );
 }
 
-/** Draw into `plot`, and return functions from a season to a position and back. */
-function drawPlot(plot, chart, axis, cursor, past) {
+/** Draw into `plot`, and return functions from a season to a position and back, and to show the first seasons. */
+function drawPlot(plot, chart, axis, cursor) {
   const [rem, width, height] = [remPixels(), plot.clientWidth, plot.clientHeight];
   const [left, top, bottom] = [2.2 * rem, 0.45 * rem, height - 1.05 * rem];
   const x = (season) => left + ((season + 0.5) * (width - left)) / seasonCount;
@@ -89,28 +91,25 @@ function drawPlot(plot, chart, axis, cursor, past) {
     const season = (count + 1) * every;
     return svg("text", { x: x(season - 1), y: height - 0.25 * rem, "text-anchor": "middle" }, season);
   });
-  const shapes = stacked(chart)
-    .sort((one, other) => (other.kind === "band") - (one.kind === "band"))
-    .map((one) => shapeOf(one, x, y));
+  const series = stacked(chart).sort((one, other) => (other.kind === "band") - (one.kind === "band"));
+  const past = svg("g", { class: "past" });
+  const reveal = remembering((count) =>
+    past.replaceChildren(...series.map((one) => shapeOf({ ...one, highs: one.highs.slice(0, count) }, x, y))),
+  );
   cursor.setAttribute("height", height);
-  past.replaceChildren(...shapes);
   plot.replaceChildren(
     svg("svg", { role: "img", "aria-label": `${chart.title}, by season` }, cursor, ...grid, past, ...numbers),
   );
-  return { x, seasonAt: (position) => Math.floor(((position - left) * seasonCount) / (width - left)) };
+  return { x, reveal, seasonAt: (position) => Math.floor(((position - left) * seasonCount) / (width - left)) };
 }
 
 /** The legend, with each series' value in this season, if it has one. */
 function readoutOf({ series, ranked, unit }, season) {
   const shown = (value) =>
-    html(
-      "b",
-      {},
-      (Math.abs(value) >= 1e5 ? compact(value) : figure(value)) + (unit === "%" && value !== undefined ? "%" : ""),
-    );
+    html("b", {}, (Math.abs(value) >= 1e5 ? compact(value) : figure(value)) + (unit === "%" ? "%" : ""));
   if (!ranked) {
     return series.map(({ colour, kind, label, values }) =>
-      legendKey(colour, kind, label, kind !== "band" && shown(values[season])),
+      legendKey(colour, kind, label, kind !== "band" && Number.isFinite(values[season]) && shown(values[season])),
     );
   }
   if (series.length === 1) return [legendKey(series[0].colour, "bar", "The only contract")];
@@ -127,13 +126,13 @@ function readoutOf({ series, ranked, unit }, season) {
 function addChart(run, name) {
   const chart = run.charts[name];
   const axis = axisOf(runs.map((one) => one.charts[name]).filter(({ unit }) => unit === chart.unit));
-  const crowded = !chart.ranked && runs.some((one) => one.charts[name].series.length > 4);
+  const crowded =
+    !chart.ranked && runs.some((one) => one.charts[name].series.map(({ label }) => label).join("").length > 30);
   const [plot, readout] = [
     html("div", { className: "plot" }),
     html("div", { className: crowded ? "readout long" : "readout" }),
   ];
-  // An inner <svg> clips what it holds, so its width hides the seasons to come.
-  const [cursor, past] = [svg("rect", { class: "cursor", rx: 2 }), svg("svg", { class: "past" })];
+  const cursor = svg("rect", { class: "cursor", rx: 2 });
   const caption = html("figcaption", {}, tagOf(run), chart.title, html("small", {}, chart.unit));
   byId("charts").append(html("figure", { className: `chart ${name}` }, caption, plot, readout));
   let scale = null;
@@ -146,7 +145,7 @@ function addChart(run, name) {
     const [from, to] = [season - 0.5, season + 0.5].map(scale.x);
     cursor.setAttribute("x", Math.min(from, to - 3));
     cursor.setAttribute("width", Math.max(to - from, 3));
-    past.setAttribute("width", known ? to : from);
+    scale.reveal(season + known);
   }
   plot.onclick = ({ clientX }) =>
     jumpTo(stepAt(clamp(scale.seasonAt(clientX - plot.getBoundingClientRect().left), 0, seasonCount - 1)));
@@ -154,7 +153,7 @@ function addChart(run, name) {
   follow();
   onResize(plot, () => {
     if (!plot.clientWidth) return;
-    scale = drawPlot(plot, chart, axis, cursor, past);
+    scale = drawPlot(plot, chart, axis, cursor);
     follow();
   });
 }

@@ -23,6 +23,12 @@ export function svg(tag, attributes = {}, ...children) {
   return node;
 }
 
+const QUANTITY = /((?<= |^)\p{Sc}?\d+(?:[,.]\d+)*(?:%| (?:t|mm|m³|\p{Lu}\p{L}*))?)(?=[ ,.;])/u;
+
+/** A sentence with its quantities in bold. */
+export const emphasised = (text) =>
+  text.split(QUANTITY).map((piece, position) => (position % 2 ? html("b", {}, piece) : piece));
+
 /** Items are [label, value, class]. */
 export function facts(items) {
   const fact = ([label, value, className = ""]) =>
@@ -60,3 +66,13 @@ export function colourRamp(colours, ticks = []) {
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 export const remPixels = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
+
+/** Wraps a function so that it runs again only when its arguments change. */
+export function remembering(work) {
+  let last = null;
+  let result;
+  return (...inputs) => {
+    if (!last || inputs.some((input, position) => input !== last[position])) [last, result] = [inputs, work(...inputs)];
+    return result;
+  };
+}

@@ -44,6 +44,7 @@ export function farmerDetails(run, index, moment) {
     menuTable(run, farmer, deciding ? {} : now, menu, cash),
     html("p", { className: "about assumption" }, run.assumption, averageWithout(run, index, moment)),
     html("p", { className: "about" }, boundsOf(farmer, cash)),
+    ...termsOf(run),
     html("h3", {}, "His history"),
     historyTable(run, index, moment),
   ];
@@ -102,6 +103,13 @@ function menuTable(run, farmer, now, menu, cash) {
   );
 }
 
+function termsOf({ terms }) {
+  const lines = Object.entries(terms).map(([name, text]) =>
+    html("p", { className: "term" }, html("b", {}, `${name}. `), text),
+  );
+  return lines.length ? [html("h3", {}, "Terms of every contract"), ...lines] : [];
+}
+
 function boundsOf(farmer, cash) {
   const tolerance = farmer.risk_tolerance === null ? "" : `; he accepts ${percent(farmer.risk_tolerance)}`;
   const spread =
@@ -119,7 +127,7 @@ function averageWithout(run, index, { season, hasCome }) {
   const profits = run.history.profit_without_contract;
   if (!profits || !farmed.length) return "";
   const mean = farmed.reduce((sum, when) => sum + profits[when][index], 0) / farmed.length;
-  return ` At the prices seen so far, he would have averaged ${money(mean, run.currency)} a season with no contract.`;
+  return ` With no contract, the seasons so far would have earned him ${money(mean, run.currency)} on average.`;
 }
 
 /** The latest seasons. The current one joins them once he has sold his harvest. */

@@ -8,6 +8,7 @@ import { comparing, letterOf, menuOf, rowAt, runs, tagOf, valueAt, wasOffered } 
 
 const MOST_NUMBERED = 15;
 const QUANTITY_TITLE = "contract's quantity, tonnes a hectare";
+const LIST = new Intl.ListFormat("en-GB");
 const contractsOf = (run, group, season) => [...menuOf(run, group, season).values()].filter(({ contract }) => contract);
 const perHa = (value) => `${figure(value)} t/ha`;
 
@@ -23,7 +24,8 @@ export function menuFigure(examples, size) {
     offers: contractsOf(run, cohort.types[0].group, season),
     colour: paint(run === runs[0] ? "blue" : "amber"),
   }));
-  const all = menus.flatMap(({ offers }) => offers);
+  const replaced = comparing ? [] : replacedMenu(examples[0]);
+  const all = [...menus.flatMap(({ offers }) => offers), ...replaced];
   const [across, up] = [
     spanOf(all.map((one) => one.quantity_t_ha)),
     spanOf(
@@ -45,7 +47,12 @@ export function menuFigure(examples, size) {
           offers.length <= MOST_NUMBERED &&
           svg("text", { class: "name", x: points[row][0], y: points[row][1] - 8, "text-anchor": "middle" }, contract),
       ]);
-      return [polyline(points, colour), marks];
+      const before = replaced.map((offer) => [x(offer.quantity_t_ha), y(offer.price)]);
+      const ghost = [
+        polyline(before, paint("grey"), { "stroke-dasharray": "3 3", "stroke-width": 1 }),
+        before.map((point) => dot(point, 2, { fill: paint("grey") })),
+      ];
+      return [ghost, polyline(points, colour), marks];
     }),
   );
   const notes = menus.map(({ run, offers, colour }) =>
@@ -57,16 +64,27 @@ export function menuFigure(examples, size) {
     ),
   );
   const unit = [...new Set(menus.map(({ run }) => `price, ${run.currency} a tonne`))].join("; ");
-  const why =
-    all.length > menus.length && !comparing && "She cannot tell who grows most, so she lets each farmer pick.";
-  return boardFigure("posted", comparing ? "Her menus" : "Her menu", unit, picture, notes, why);
+  const why = replaced.length
+    ? "The grey line is last season's menu."
+    : !comparing && all.length > 1 && "She cannot tell who grows most, so she lets each farmer pick.";
+  return boardFigure("posted", `The manufacturer's menu${comparing ? "s" : ""}`, unit, picture, notes, why);
+}
+
+/** Last season's contracts, if they were different. */
+function replacedMenu({ run, cohort, season }) {
+  const [before, now] = [Math.max(season - 1, 0), season].map((when) => contractsOf(run, cohort.types[0].group, when));
+  const terms = (offers) => offers.map(({ price, quantity_t_ha }) => [price, quantity_t_ha]).join();
+  return terms(before) === terms(now) ? [] : before;
 }
 
 function rangeOf(run, offers) {
   const terms = ({ quantity_t_ha, price }) => `${perHa(quantity_t_ha)} at ${money(price, run.currency)}`;
   const range =
     offers.length > 1 ? `From ${terms(offers[0])} to ${terms(offers.at(-1))}.` : `One contract: ${terms(offers[0])}.`;
-  return `${range} ${run.priceTerms}`;
+  const others = Object.keys(run.terms).filter((name) => name !== "Price");
+  return [range, run.terms.Price, others.length > 0 && `With ${LIST.format(others).toLowerCase()}.`]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** Her mean belief about the farmers of each type, up to this season, and the truth. */
@@ -77,6 +95,8 @@ export function beliefsFigure({ run, cohort, season }, size) {
   const across = [0.5, run.seasonCount + 0.5];
   const up = spanOf([...cohort.types.map(({ alpha }) => alpha), ...paths.flat()]);
   const ticks = ticksIn(across, 10, 1).map((tick) => [tick, tick]);
+  const alike =
+    paths.length > 1 && paths.every((path) => path.every((belief, when) => Math.abs(belief - paths[0][when]) < 1e-9));
   const label = "Her belief about each type, by season";
   const picture = plotOf({ ...size, label, across, up, ticks, xTitle: "season", right: 5.2 }, (x, y) => [
     cohort.types.map(({ alpha, colour }, type) => [
@@ -87,18 +107,25 @@ export function beliefsFigure({ run, cohort, season }, size) {
       ),
       polyline(
         paths[type].map((belief, when) => [x(when + 1), y(belief)]),
-        colour,
+        alike ? paint("ink") : colour,
       ),
-      dot([x(season + 1), y(paths[type][season])], 3.5, { fill: colour }, `Believed: ${perHa(paths[type][season])}`),
+      dot(
+        [x(season + 1), y(paths[type][season])],
+        3.5,
+        { fill: alike ? paint("ink") : colour },
+        `Believed: ${perHa(paths[type][season])}`,
+      ),
     ]),
     endLabels(
       x(across[1]),
       cohort.types.map(({ alpha, colour }) => ({ y: y(alpha), text: `truly ${figure(alpha)}`, colour })),
     ),
   ]);
-  const note = run.learning
-    ? "Solid lines are her beliefs. They move toward the dotted truth as she sees what each farmer signs and delivers."
-    : "The dotted lines are the truth. In this scenario she does not learn, so her beliefs stay where they began.";
+  const note = [
+    "Each dotted line is a type of farmer. ",
+    alike ? "She cannot tell them apart: black is her guess for all. " : "Solid lines are her guesses. ",
+    run.learning ? "She learns from what each signs and delivers." : "In this scenario she does not learn.",
+  ];
   return boardFigure("believed", [tagOf(run), "What she believes they can grow"], "t/ha", picture, note);
 }
 
@@ -119,10 +146,8 @@ export function profitsFigure({ run, cohort, season }, size) {
   const picture = plotOf({ ...size, label, across, up, xTitle: QUANTITY_TITLE, right: 7.4 }, (x, y) => {
     const at = (offer) => [x(offer.quantity_t_ha), y(offer.expected_profit_per_ha)];
     const names = types.map(({ alpha, colour, offers, taken }) => {
-      const move = taken.length
-        ? taken.map((number) => (number ? `takes ${number}` : "declines")).join(", ")
-        : "no offer";
-      return { y: at(offers.at(-1))[1], text: `${perHa(alpha)}: ${taken.length > 1 ? "mixed" : move}`, colour };
+      const move = taken.length > 1 ? "mixed" : taken[0] ? `takes ${taken[0]}` : taken.length ? "declines" : "no offer";
+      return { y: at(offers.at(-1))[1], text: `${perHa(alpha)}: ${move}`, colour };
     });
     const mark = ({ colour, taken }, offer) => {
       const hint = `Contract ${offer.contract}: ${money(offer.expected_profit_per_ha, run.currency)} ${offer.objection}`;
@@ -147,14 +172,16 @@ export function profitsFigure({ run, cohort, season }, size) {
     [tagOf(run), "Each type's expected profit"],
     `${run.currency} a hectare`,
     picture,
-    "A line is a type of farmer, named by what he can grow. The large dot is the contract that he takes.",
+    "A line is a type of farmer, named by what he can grow. He takes the large dot. She works these lines out too, before she makes her offers.",
     faults.length > 0 && ` He rules out hollow ones: ${faults.join(", or ")}.`,
   );
 }
 
 /** How many farmers took each contract, beside how many she expected to. */
 export function forecastFigure({ run, season }, size) {
-  const [actual, expected] = [run.choices[season], run.expectedChoices?.[season]];
+  const [actual, expected] = [run.choices, run.expectedChoices].map((counts) =>
+    counts?.[season].slice(0, run.menuSizes[season] + 1),
+  );
   const [across, up] = [
     [-0.6, actual.length - 0.4],
     [0, 1.08 * Math.max(...actual, ...(expected ?? []), 1)],

@@ -1,6 +1,6 @@
 // One run's map: keeps its canvas up to date. Each layer is redone only when what it shows has changed.
 import { sceneOf } from "./camera.js";
-import { remPixels } from "./dom.js";
+import { remembering, remPixels } from "./dom.js";
 import { drawLabels, placeLabels } from "./labels.js";
 import {
   drawDisasters,
@@ -16,16 +16,6 @@ import {
 } from "./marks.js";
 import { classesIn, namesOf, rowAt, rowsIn } from "./runs.js";
 import { momentOf, state } from "./state.js";
-
-/** Wraps a function so that it runs again only when its arguments change. */
-function remembering(work) {
-  let last = null;
-  let result;
-  return (...inputs) => {
-    if (!last || inputs.some((input, position) => input !== last[position])) [last, result] = [inputs, work(...inputs)];
-    return result;
-  };
-}
 
 function sizedPen(canvas, { width, height }) {
   const [across, down] = [width, height].map((length) => Math.max(Math.round(length * devicePixelRatio), 1));

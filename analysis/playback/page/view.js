@@ -1,13 +1,11 @@
 // One run's column of the page: its caption, map, legend and tooltip.
 import { fitMap, zoomBy } from "./camera.js";
-import { byId, clamp, colourRamp, html, legendKey, svg } from "./dom.js";
+import { byId, clamp, colourRamp, emphasised, html, legendKey, svg } from "./dom.js";
 import { figure, money, roundStep, tonnes } from "./format.js";
 import { handleGestures } from "./gestures.js";
 import { createMap } from "./map.js";
 import { classesIn, comparing, districtOf, namesOf, page, rowAt, runs, stages, tagOf } from "./runs.js";
 import { momentOf, onResize, state, update, watch } from "./state.js";
-
-const QUANTITY = /((?<= |^)\p{Sc}?\d+(?:[,.]\d+)*(?:%| (?:t|mm|m³|\p{Lu}\p{L}*))?)(?=[ ,.;])/u;
 
 const FIT_ICON = "M2 2h5v1.5H3.5V7H2zM14 2v5h-1.5V3.5H9V2zM2 14V9h1.5v3.5H7V14zM14 14H9v-1.5h3.5V9H14z";
 
@@ -89,9 +87,7 @@ function showCaption(run, view) {
   view.querySelector(".moment").replaceChildren(html("span", { className: "when" }, when), ...events);
   sentence.setAttribute("aria-live", state.playing ? "off" : "polite");
   const text = ended ? `This run ended with season ${run.seasonCount}.` : run.sentences[season][stages.indexOf(stage)];
-  sentence.replaceChildren(
-    ...text.split(QUANTITY).map((piece, position) => (position % 2 ? html("b", {}, piece) : piece)),
-  );
+  sentence.replaceChildren(...emphasised(text));
   view.classList.toggle("ended", ended);
   view.classList.toggle("short", !ended && stage.name === "shipments" && !run.seasons.covered[season]);
 }
@@ -142,6 +138,10 @@ function valueOf(run, farmer, season, colour) {
     shock: `${figure(100 * row.harvest_factor)}% of his usual yield`,
     spot: `${tonnes(row.spot_sold_t)} sold at spot${row.diverted_t ? `, ${tonnes(row.diverted_t)} of it side-sold` : ""}`,
     delivery: row.contract && `${figure(row.delivered_t)} of ${tonnes(row.contract_t)} delivered`,
+    gain:
+      row.contract &&
+      run.history.profit_without_contract &&
+      `${money(row.profit, run.currency)}, or ${money(row.profit_without_contract, run.currency)} with no contract`,
     profit: `${money(row.profit / area, run.currency)}/ha`,
   };
   return values[colour] || page.statuses[row.status];

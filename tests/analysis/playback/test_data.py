@@ -10,7 +10,7 @@ from contract_farming.analysis.playback import digest
 from contract_farming.analysis.playback.colours import colourings
 from contract_farming.analysis.playback.narration import circumstances, narrate
 from contract_farming.analysis.playback.replay import write_replay
-from contract_farming.simulator import load_run, simulate
+from contract_farming.simulator import load_run, simulate, storage
 from support.replays import SCENARIOS, data_in, played
 
 
@@ -51,7 +51,7 @@ def test_money_keeps_its_sign_currency_and_small_digits(value, currency, text):
 
 
 def test_totals_stay_exact_when_a_saved_run_is_sampled_and_read_in_odd_parts(tmp_path, monkeypatch):
-    monkeypatch.setattr(digest, "_ROWS_AT_ONCE", 97)
+    monkeypatch.setattr(storage, "_ROWS_AT_ONCE", 97)
     monkeypatch.setattr(digest, "MOST_FARMERS", 100)
     monkeypatch.setattr(digest, "SAMPLED_FARMERS", 30)
     simulate(SCENARIOS["hard times"](), tmp_path / "run")

@@ -2,9 +2,8 @@
 
 import io
 from datetime import UTC, datetime
-from functools import cache
 from itertools import combinations
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -15,39 +14,10 @@ from contract_farming.analysis.playback import digest
 from contract_farming.analysis.playback.replay import write_replay
 from contract_farming.simulator import simulate
 from support.browser import PHONE, browser, do_without, visit
+from support.replay_pages import facts, fragment, moment, rows, saved
 from support.replays import HOSTILE, SCENARIOS, as_shown, data_in, number, played
 
 # ruff: noqa: F401, F811 (pytest finds the imported fixtures by name)
-
-
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    @cache
-    def save(name, against=None):
-        path = tmp_path_factory.mktemp("replay") / "replay.html"
-        write_replay(played(name), path, against and played(against))
-        return path
-
-    return save
-
-
-def moment(page):
-    return page.locator(".when").first.text_content()
-
-
-def fragment(page):
-    page.wait_for_timeout(300)  # the last of a run of changes is written a little later
-    return dict(parse_qsl(urlsplit(page.evaluate("location.href")).fragment))
-
-
-def facts(page, where):
-    labels, values = (page.locator(f"{where} .facts {tag}").all_text_contents() for tag in ("dt", "dd"))
-    return dict(zip(labels, map(number, values), strict=True))
-
-
-def rows(page, selector):
-    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    return page.locator(f"{selector} tbody tr").evaluate_all(script)
 
 
 def picture(page):
@@ -150,49 +120,6 @@ def test_figures_and_chart_readings_equal_the_seasons_table(visit, saved):
         page.keyboard.press("ArrowUp")
 
 
-def test_a_farmers_menu_type_and_history_equal_the_tables(visit, saved):
-    run = played("hard times")
-    now = run.farmer_seasons.query("season == 3 and contract > 0").iloc[-1]
-    farmer, history = (table[table["farmer"] == now["farmer"]] for table in (run.farmers, run.farmer_seasons))
-    page, farmer = visit(saved("hard times"), "season=3&stage=spot"), farmer.iloc[0]
-    page.keyboard.press("/")
-    page.keyboard.type(now["farmer"].lower())
-    page.keyboard.press("Enter")
-    assert list(facts(page, "#details").values()) == [
-        as_shown(value) for value in (farmer["alpha"], now["believed_alpha"], now["profit"])
-    ]
-    assert f"He chose contract {now['contract']} for" in page.text_content("#details .reason")
-    offers = run.offers[(run.offers["group"] == farmer["group"]) & (run.offers["from_season"] <= 3)]
-    offers = offers[offers["from_season"] == offers["from_season"].max()]
-    for shown, offer in zip(rows(page, ".menu")[1:], offers[1:].itertuples(), strict=True):
-        per_ha = np.array([offer.quantity_t_ha, offer.expected_profit_per_ha, offer.profit_sd_per_ha])
-        assert [number(shown[column]) for column in (1, 3, 4)] == list(map(as_shown, per_ha * farmer["area_ha"]))
-        assert number(shown[2]) == as_shown(offer.price)
-        assert number(shown[5]) == pytest.approx(100 * offer.risk, abs=0.1)
-        assert (shown[6] == "chosen") == (offer.contract == now["contract"])
-    expected = history[["rain_mm", "yield_t", "delivered_t", "believed_alpha", "profit"]].to_numpy()[:3]
-    assert [list(map(number, row[2:])) for row in rows(page, ".history")] == [
-        list(map(as_shown, row)) for row in expected
-    ]
-
-
-@pytest.mark.parametrize(
-    ("name", "view", "reason"),
-    [
-        ("all decline", "farmer=a&stage=choices", "He declined: every contract was too risky for him."),
-        (
-            "nobody selected",
-            "farmer=a",
-            "The manufacturer made him no offer. Given one, he would have chosen contract 1.",
-        ),
-        ("all exit", "farmer=a&season=2", "He has left farming: his savings ran out."),
-    ],
-)
-@pytest.mark.slow
-def test_the_page_says_why_a_farmer_has_no_contract(visit, saved, name, view, reason):
-    assert visit(saved(name), view).text_content("#details .reason") == reason
-
-
 @pytest.mark.parametrize(("kind", "name"), [("farmer", "F0007"), ("plant", "Kolkata")])
 @pytest.mark.slow
 def test_clicking_the_map_opens_what_is_there(visit, saved, kind, name):
@@ -206,16 +133,6 @@ def test_clicking_the_map_opens_what_is_there(visit, saved, kind, name):
     page.locator("canvas").click()
     assert page.text_content("#details h2") == name
     assert fragment(page)[kind] == name
-
-
-def test_a_plants_suppliers_equal_the_shipments(visit, saved):
-    run, page = played("hard times"), visit(saved("hard times"), "season=2&stage=shipments&plant=Pune")
-    shipments = run.shipments.query("season == 2 and plant == 'Pune' and not emergency")
-    by_district = shipments.merge(run.farmers, left_on="source", right_on="farmer").groupby("district")["tonnes"].sum()
-    page.get_by_role("button", name="Show all").click()
-    for table, expected in ((".suppliers", shipments.set_index("source")["tonnes"]), (".districts", by_district)):
-        assert {row[0]: number(row[2]) for row in rows(page, table)} == expected.map(as_shown).to_dict()
-    assert facts(page, "#details")["From farmers"] == as_shown(shipments["tonnes"].sum())
 
 
 @pytest.mark.slow
@@ -314,7 +231,9 @@ WALK = """steps => {
 }"""
 
 
-@pytest.mark.parametrize("name", ["all exit", "nobody selected", "one season", "long", "20 plants"])
+@pytest.mark.parametrize(
+    "name", ["all exit", "nobody selected", "one season", "long", "20 plants", "all terms", "new menu"]
+)
 @pytest.mark.slow
 def test_every_stage_of_an_unusual_run_shows_real_values(visit, saved, name):
     page, run = visit(saved(name)), data_in(saved(name))["runs"][0]

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from contract_farming.analysis.playback.balance import balance_of
+from contract_farming.analysis.playback.charts import summary_figure
+from contract_farming.analysis.playback.colours import colourings
+from contract_farming.analysis.playback.digest import digest_of
+from contract_farming.analysis.playback.explanation import explain
+from contract_farming.analysis.playback.terms import terms_of
+from contract_farming.simulator import simulate
+from support.replays import played
+from support.worlds import village
+
+
+@pytest.mark.parametrize("name", ["hard times", "all terms", "all exit", "new menu"])
+def test_her_margin_and_the_causes_add_up_to_deliveries_less_demand(name):
+    seasons = played(name).seasons
+    total_t = sum(cause.tonnes for cause in balance_of(played(name)))
+    assert total_t == pytest.approx((seasons["delivered_t"] - seasons["demand_t"]).to_numpy(), abs=0.5)
+
+
+def test_a_drought_that_saves_her_money_is_explained():
+    # With half the rain and half the well, he grows 20 - 0.002 × 3,250 = 13.5 t/ha. Two farms bring 54 t, not 60.
+    run = simulate(village({"events": [{"kind": "drought", "season": 2, "size": 0.5}]}))
+    assert [season["cost"] for season in explain(run)[:2]] == [
+        "Her cost is close to that of a middling season.",
+        "Her cost is $600 less than in a middling season, mainly because she pays only for what is delivered, "
+        "which is 6 t less. The largest loss is from the rain (6 t).",
+    ]
+
+
+def test_the_gain_is_that_of_the_same_farmers():
+    # 15 t/ha fetch 100 in place of 60, and then in place of 120.
+    spike = simulate(village({"events": [{"kind": "price-spike", "season": 2, "size": 1}], "seasons": 2}))
+    assert [season["gain"].partition("average ")[2] for season in explain(spike)] == [
+        "$600 a hectare more than they would without a contract; none of them lose by it.",
+        "$300 a hectare less than they would without a contract; 100% of them lose by it.",
+    ]
+    assert "$150 a hectare more than they would without a contract; 50%" in summary_figure(spike).texts[1].get_text()
+
+
+def test_the_map_marks_the_districts_struck_and_the_farmers_who_lose():
+    run = played("all terms")
+    table, names = run.farmer_seasons.merge(run.farmers, on="farmer"), digest_of(run).layout.district_names
+    struck = {(season + 1, names[row]) for season, rows in enumerate(digest_of(run).struck) for row in rows}
+    assert struck == set(table.query("disaster")[["season", "district"]].itertuples(index=False)) != set()
+    gain = colourings(run)["gain"]
+    labels = np.array(list(gain.swatches))[gain.classes]
+    shares = (labels == "loses").sum(axis=1) / (labels != "no contract").sum(axis=1)
+    assert shares == pytest.approx(run.seasons["share_worse_off"].to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("up", "down", "words"),
+    [
+        (0, 0, None),
+        (1, 0, "The menu's price is a floor: he gets the spot price when that is higher."),
+        (0.5, 0.5, "The price moves 50% of the way from the menu's to the spot price."),
+        (0, 0.125, "The price falls 12.5% of the way to a lower spot price."),
+    ],
+)
+def test_each_form_of_price_is_put_in_words(up, down, words):
+    scenario = village({"terms": {"upside_share": up, "downside_share": down}})
+    assert terms_of(scenario, rejects=False).get("Price") == words
