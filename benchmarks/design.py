@@ -3,6 +3,7 @@
 from measure import report, seconds
 
 from contract_farming.agents.designing import design
+from contract_farming.agents.memo import Memo
 from contract_farming.agents.view import PublicView
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import make_plan
@@ -15,7 +16,7 @@ def main() -> None:
     make_plan(scenario)
     design(PublicView.of(load_scenario(scenario, {"population.farmers": 30, "design.by": "region"})))
     designs = []
-    plan = seconds(lambda: make_plan(scenario), repeats=3)
+    plan = seconds(lambda: make_plan(scenario, memo=Memo()), repeats=3)
     designing = seconds(lambda: designs.append(design(PublicView.of(scenario))), repeats=2)
     report(
         f"design the {designs[0].is_designed.sum()} menus of `india-potato`",

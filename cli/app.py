@@ -61,6 +61,7 @@ def _overview(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit."""
     if arguments is None:  # the process is ours
+        _leave_ascii_locale()
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
     try:
@@ -71,6 +72,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.stderr.flush()
             os._exit(int(stop.code or 0))
         raise
+
+
+def _leave_ascii_locale() -> None:
+    """ASCII cannot name most of the world's files or farmers, so start again in Python's UTF-8 mode."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
 
 
 def _dispatch(arguments: list[str]) -> None:
@@ -117,6 +124,9 @@ def _problems(error: ValueError | OSError | MemoryError) -> list[str]:
         return list(error.problems)
     if isinstance(error, OSError):
         return [f"{error.filename}: {error.strerror}." if error.filename else str(error)]
+    if isinstance(error, UnicodeEncodeError):
+        text = error.object[max(error.start - 20, 0) : error.end + 20]
+        return [f"{text!a} cannot be written in {error.encoding}. Rename the file or folder, or retype the text."]
     if isinstance(error, MemoryError):
         cause = f" ({error})" if str(error) else ""
         return [f"There is not enough memory{cause}. Close other programs, or use a smaller scenario."]

@@ -105,3 +105,17 @@ def test_a_script_waits_for_a_solver_that_overruns_and_the_command_does_not(cli)
     command = in_new_process("-c", _DEAF_SOLVER.format(seconds=0) + entry, "plan", *QUICK, *keys)
     assert json.loads(command.stdout)["status"] == "time_limit"
     assert "wound down" not in command.stderr
+
+
+@pytest.mark.slow
+def test_names_in_any_script_work_under_an_ascii_locale(tmp_path):
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    for command in (["init", "खेत"], ["plan", "खेत", "--out", "योजना", "--set", "description=किसान"]):
+        arguments = [sys.executable, "-m", "contract_farming.cli", *command]
+        subprocess.run(arguments, cwd=tmp_path, env=ascii_only, check=True, capture_output=True)
+    assert "किसान" in (tmp_path / "योजना" / "summary.html").read_text("utf-8")
+
+
+def test_text_that_is_in_no_encoding_is_refused_in_words(cli):
+    done = cli("run", "--set", "population.farmers=20", "--set", "demand.level=0.2", "--set", "name=caf\udce9")
+    assert done.code == 2 and "retype the text" in done.err

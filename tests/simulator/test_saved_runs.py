@@ -126,7 +126,8 @@ def test_a_run_saved_in_any_format_opens_whole_and_runs_again(sample, tmp_path):
     again = simulate(run.scenario)
     for name, spec in OUTPUTS.items():
         assert list(getattr(run, name)) == [column.name for column in spec.columns]
-        assert len(getattr(run, name)) == len(getattr(again, name))
+        is_newer = (sample.name, name) == ("format-1", "forecasts")
+        assert len(getattr(run, name)) == (0 if is_newer else len(getattr(again, name)))
     assert run.seasons["total_cost"].tolist() == [6500] * 3
     assert len(run.farmer_seasons) == 12
     assert again.seasons["total_cost"].tolist() == pytest.approx([6500] * 3)

@@ -37,5 +37,3 @@ def facts(page, where):
 def rows(page, selector):
     script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
     return page.locator(f"{selector} tbody tr").evaluate_all(script)
-
-
