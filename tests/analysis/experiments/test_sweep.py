@@ -224,6 +224,8 @@ def test_the_tutorial_gives_the_answer_that_it_describes(cli, tmp_path):
     changes = pd.read_csv(tmp_path / "runs/slopes/differences.csv").set_index(["policy", "measure"])["verdict"]
     assert "A flatter menu (menu slope -2/3) saves the manufacturer" in printed
     assert "Losing most: farmers in Uttar Pradesh" in printed
+    quoted = re.findall(r"[\d.]+%", (ROOT / "docs/tutorial.md").read_text("utf-8"))
+    assert len(quoted) > 5 and set(quoted) <= set(re.findall(r"[\d.]+%", printed))
     measures = ["total_cost", "farmers_contracted", "farmer_income", "irrigation_m3"]
     assert changes["menu.slope=-10/3"][measures].tolist() == ["higher", "higher", "higher", "lower"]
     assert changes["menu.slope=-2/3"][measures].tolist() == ["lower", "lower", "lower", "higher"]
