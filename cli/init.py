@@ -32,6 +32,7 @@ def init(
     encoding: fit_options.Encoding = None,
     decimal: fit_options.Decimal = None,
     delimiter: fit_options.Delimiter = None,
+    dates: fit_options.Dates = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace what init wrote before, unless you have edited it.")
     ] = False,
@@ -43,7 +44,7 @@ def init(
     from ..scenarios.building.proposal_file import write_proposal
 
     if source is None:
-        if any((give, column, sheet, encoding, decimal, delimiter)):
+        if any((give, column, sheet, encoding, decimal, delimiter, dates)):
             raise InputError("These options say how to read your own file. Name it with --from FILE.")
         return _start_from_template(folder, overwrite, as_json)
     headings = _assignments("--column", column, "area_ha=Acres")
@@ -51,7 +52,9 @@ def init(
         source,
         columns={name: given if len(given) > 1 else given[0] for name, given in headings.items()},
         figures={name: given[-1] for name, given in _assignments("--give", give, "price_per_kg=2.5").items()},
-        options=fit_options.read_options(sheet=sheet, encoding=encoding, decimal=decimal, delimiter=delimiter),
+        options=fit_options.read_options(
+            sheet=sheet, encoding=encoding, decimal=decimal, delimiter=delimiter, dates=dates
+        ),
     )
     if missing := proposal.missing_columns:
         flags = " ".join(f'--column "{name}=HEADING"' for name in missing)
@@ -109,8 +112,13 @@ def _show(proposal: "Proposal", scenario: Path) -> None:
     if proposal.problems:
         say("To leave such rows out without touching your file, list their numbers under each table: skip = [7, 12].")
     say(f"\nWrote {scenario}.", "bold")
+    if stated := [figure for figure in proposal.figures if isinstance(figure.value, float)]:
+        say("It has these figures, which you can change:\n")
+        rows = ((figure.name, figure.label, f"{figure.value:,.12g} {figure.unit}") for figure in stated)
+        print_table(["name", "what it is", "value"], rows, text_columns=3)
+        say()
     if not proposal.missing_figures:
-        return say("It has every figure. Next:")
+        return say("None is missing. Next:")
     say('Put these figures in place of each "?" in it, or add --overwrite and --give NAME=VALUE for each:\n')
     rows = ((figure.name, figure.label, figure.unit) for figure in proposal.missing_figures)
     print_table(["name", "what it is", "unit"], rows, text_columns=3)

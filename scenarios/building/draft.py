@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ..reading.headings import recognise
+from ..reading.options import Reading
 from ..reading.reader import Layout, ReadOptions, Table, fold, read_table
 from ..spec.columns import TO_GIVE, Column, TableRead, TableSpec
 from ..spec.errors import InputError, suggest
@@ -22,6 +23,7 @@ from ..spec.section import UNSET, declared_keys
 from ..spec.tables import SPECS
 from ..spec.units import stem, unit_in
 from ..storing.kinds import SAVED_SCENARIO
+from .past_seasons import read_records
 
 DEFAULT_SCENARIO = "india-potato"
 _BUILT_IN = Path(__file__).parents[1] / "data"
@@ -42,10 +44,16 @@ class TableDraft:
     account: TableRead | None = None
     """Set once it is read."""
 
-    def read(self, spec: TableSpec) -> Table:
+    def read(self, spec: TableSpec, roster: Table | None) -> Table:
         if isinstance(self.source, list) and spec.key:
             self.source = [self._with_figures_given(row, spec) for row in self.source]
-        table = read_table(self.source, spec, ReadOptions(**self.options), self.layout)
+        options = ReadOptions(**self.options)
+        if spec.name == "deliveries":
+            table = read_records(self.source, Reading(options, spec.name), self.layout, roster)
+        elif self.layout.sheets:
+            raise InputError(f"tables.{spec.name}.sheets: only tables.deliveries can have a sheet a season.")
+        else:
+            table = read_table(self.source, spec, options, self.layout)
         self.account = table.account
         return table
 
@@ -145,7 +153,7 @@ class Draft:
             raise InputError(
                 f"Unknown key 'tables.{name}'. {suggest(f'tables.{name}', [f'tables.{t}' for t in SPECS])}"
             )
-        if value is None or (isinstance(value, str) and value == UNSET):
+        if value is None or (isinstance(value, str) and value.casefold() == UNSET):
             self.tables.pop(name, None)
         elif isinstance(value, str | PathLike):
             self.files.append(folder / Path(value).expanduser())
@@ -163,14 +171,14 @@ class Draft:
                     getattr(table.layout, detail).update(inner)
                 elif detail == "repeats" and isinstance(inner, bool):
                     table.layout.repeats = inner
-                elif detail == "skip":
-                    table.layout.skip = list(inner) if isinstance(inner, list | tuple) else [inner]
+                elif detail in ("skip", "sheets"):
+                    setattr(table.layout, detail, list(inner) if isinstance(inner, list | tuple) else [inner])
                 elif isinstance(inner, Mapping):
                     table.edits.setdefault(detail, {}).update(inner)
                 elif detail in _READ_OPTIONS:
                     table.options[detail] = inner
                 elif detail != "path":
-                    advice = suggest(detail, ["path", *_BY_COLUMN, "skip", "repeats", *_READ_OPTIONS])
+                    advice = suggest(detail, ["path", *_BY_COLUMN, "skip", "sheets", "repeats", *_READ_OPTIONS])
                     raise InputError(
                         f"Unknown key 'tables.{name}.{detail}'. {advice} A cell is tables.{name}.ROW.COLUMN."
                     )

@@ -22,6 +22,15 @@ class FaultyRow:
     """Each has a ``text``, and a ``heading`` that is empty if the whole row is meant."""
 
 
+def one_for_each_cell(problems: Iterable[str]) -> list[str]:
+    """A cell that two tables read would otherwise be complained of twice."""
+    first: dict[str, str] = {}
+    for problem in problems:
+        cell = re.match(r".*?, row \d+, column '.*?': ", problem)
+        first.setdefault(cell[0] if cell else problem, problem)
+    return list(first.values())
+
+
 def faulty_rows(problems: list[str], sheets: Iterable[Sheet]) -> list[FaultyRow]:
     """The first hundred, from top to bottom. A problem of the whole file has no row, and is left out."""
     found: list[FaultyRow] = []

@@ -27,8 +27,11 @@ class Figure:
     """Our own unit for it, through which others convert."""
 
 
-def ask(area: str, weight: str, currency: str, *, has_points: bool, has_records: bool) -> list[Figure]:
-    """The figures of a contract at one fixed price, for one plant."""
+def ask(area: str, weight: str, currency: str, *, has_points: bool, usual_t_ha: float | None) -> list[Figure]:
+    """The figures of a contract at one fixed price, for one plant.
+
+    ``usual_t_ha`` is the median yield in the records: None if there are none, and NaN if it is not yet known.
+    """
     money = currency or "money"
 
     def price(name: str, label: str) -> Figure:
@@ -49,13 +52,18 @@ def ask(area: str, weight: str, currency: str, *, has_points: bool, has_records:
         figures.append(Figure("freight_per_t_km", "What it costs to carry a tonne a kilometre", f"{money}/t/km"))
     else:
         figures.append(replace(price("freight", "What it costs to bring the crop in"), value=0.0))
-    if not has_records:
-        figures += [
-            per_area("yield", "A farmer's usual yield"),
-            per_area("yield_sd", "Its standard deviation between farmers"),
-            per_area("quantity", "The most that the contract buys"),
-        ]
-    return [*figures, Figure("currency", "The name of your money", value=currency, kind="text")]
+    quantity = per_area("quantity", "The most that the contract buys")
+    if usual_t_ha is None:
+        spread = per_area("yield_sd", "Its standard deviation between farmers")
+        figures += [per_area("yield", "A farmer's usual yield"), spread, quantity]
+    elif usual_t_ha > 0 and (unit := unit_in(quantity.unit, "t/ha")) and unit.factor:
+        figures.append(replace(quantity, value=float(f"{usual_t_ha / unit.factor:.2g}")))
+    return [
+        *figures,
+        Figure("fixed_cost", "What it costs you to deal with one farmer for a season", money, value=0.0),
+        replace(price("salvage_price", "What you get for crop beyond your need"), value=0.0),
+        Figure("currency", "The name of your money", value=currency, kind="text"),
+    ]
 
 
 def answered(figures: Sequence[Figure], given: Mapping[str, Any]) -> list[Figure]:

@@ -5,18 +5,20 @@ from collections.abc import Callable, Mapping
 from statistics import median_high
 from typing import Any
 
+from ..reading.cell_units import is_nil, stated_units
 from ..reading.cells import holds_flags, holds_numbers, holds_points, is_total
 from ..reading.headings import Layout
 from ..reading.names import fold
 from ..reading.sheets import Sheet, as_text
 from ..reading.tidying import first_cells, skip_rows
 from ..reading.vocabulary import SEASON, likelihood, part_of_year, season_labels
-from ..spec.columns import TO_GIVE
-from ..spec.units import tokens, unit_in
+from ..spec.units import tokens
+from .unit_finding import TONNES, with_units
 
-TONNES = ("delivered_t", "harvest_t", "contract_t")
 _NOT_OF_ROSTER = (*TONNES, "season")
 _ONE_DISTRICT, _NO_DISTRICT = "All", "Not stated"
+_ROWS_OF_A_LOG = 1.5
+"""With this many rows for each farmer, or farmer and season, they are loads. With fewer, a repeat is a mistake."""
 
 
 class Guesser:
@@ -32,7 +34,7 @@ class Guesser:
         areas = self._by_season("area_ha")
         points = [heading for place, heading in enumerate(sheet.headings) if heading and self._is_gps(place)]
         columns = {
-            "farmer": self._farmer(),
+            "farmer": self._farmer() or self._first_unique(),
             "district": self._one("district", self._holds_places),
             "area_ha": self._area() or (areas[max(areas)] if areas else None),
             "irrigated": self._one("irrigated", lambda place: holds_flags(sheet, place)),
@@ -50,33 +52,64 @@ class Guesser:
         elif blanks := self._texts(columns["district"]).count(""):
             layout.fill["district"] = _NO_DISTRICT
             self.notes.append(f"Rows without a district ({blanks:,}) are put in one called '{_NO_DISTRICT}'.")
-        if columns["farmer"] and self._season() and not self._is_unique(sheet.headings.index(columns["farmer"])):
+        farmer = columns["farmer"]
+        if farmer and self._period(farmer) and not self._is_unique(sheet.headings.index(farmer)):
             layout.repeats = True
-            self.notes.append("A farmer has a row for each season. His last row gives his area and district now.")
-        return self._with_units(layout)
+            self.notes.append("A farmer has several rows. His last gives his area and district now.")
+        return with_units(layout, self.sheet, self.notes)
 
-    def deliveries(self) -> Layout | None:
+    def deliveries(self, on_roster: str, *, is_a_season: bool = False) -> Layout | None:
+        """``on_roster`` heads the farmers there. ``is_a_season`` says that this sheet is one of several seasons'."""
+        if not (farmer := on_roster if on_roster in self.sheet.headings else self._farmer()):
+            return None
         columns: dict[str, Any] = {name: self._by_season(name) for name in TONNES}
+        repeats = False
         if columns["delivered_t"] or columns["harvest_t"]:
             areas, now = self._by_season("area_ha"), self._area()
             has_all = {*columns["delivered_t"], *columns["harvest_t"]} <= areas.keys()
             columns["area_ha"] = (areas if has_all or not now else {"": now} | areas) if areas else now
         else:
-            columns = {name: self._one(name, lambda place: holds_numbers(self.sheet, place)) for name in TONNES}
-            if not self._season():  # one season, unless the column adds up several
+            columns = {name: self._one(name, self._holds("t")) for name in TONNES}
+            period = None if is_a_season else self._period(farmer)
+            if not (period or is_a_season):  # one season, unless the column adds up several
                 columns = {
                     name: {"last": heading}
                     for name, heading in columns.items()
                     if heading and name != "contract_t" and (name in self.chosen or self._is_one_season(name, heading))
                 }
-            columns |= {"season": self._season(), "area_ha": self._area()}
-        if not ((farmer := self._farmer()) and (columns.get("delivered_t") or columns.get("harvest_t"))):
+            columns |= {"season": period, "area_ha": self._area()}
+            repeats = self._is_log(farmer, *filter(None, [period])) or bool(period and likelihood("date", period))
+        if not (columns.get("delivered_t") or columns.get("harvest_t")):
             return None
         columns = {"farmer": farmer} | {name: theirs for name, theirs in columns.items() if theirs}
-        layout = Layout(columns, skip=self.skip)
+        layout = Layout(columns, skip=self.skip, repeats=repeats)
         if district := self._one("district", self._holds_places):
             layout.columns["district"] = district
-        return self._with_units(layout)
+        if repeats:
+            self.notes.append("Each farmer's loads are added up by season. A pause of over 60 days ends a season.")
+        return with_units(layout, self.sheet, self.notes)
+
+    def _period(self, farmer: str) -> str | None:
+        """The heading of the rows' seasons, or in a log of loads, of their dates."""
+        return self._season() or (self._one("date", lambda _: True) if self._is_log(farmer) else None)
+
+    def _is_log(self, *headings: str) -> bool:
+        rows = list(zip(*map(self._texts, headings), strict=True))
+        return len(rows) >= _ROWS_OF_A_LOG * len(set(rows))
+
+    def _first_unique(self) -> str | None:
+        """For want of a telling heading, the first column, if it is text that differs in every row."""
+        heading = self.sheet.headings[0]
+        if "farmer" in self.chosen or not (heading and self._area() and self._is_unique(0)):
+            return None
+        return None if holds_numbers(self.sheet, 0) or self._is_gps(0) else heading
+
+    def _holds(self, ours: str) -> Callable[[int], bool]:
+        """Tells whether a column has numbers, bare or with a unit of this kind."""
+        sheet = self.sheet
+        return lambda place: bool(
+            holds_numbers(sheet, place) or stated_units(sheet, place, ours) or any(map(is_nil, sheet.columns[place]))
+        )
 
     def _is_one_season(self, name: str, heading: str) -> bool:
         return likelihood(name, heading) > 1 and not is_total(heading)
@@ -119,8 +152,9 @@ class Guesser:
             headings *= len(headings) > 1 or any(map(SEASON.search, headings))
         else:
             rivals: dict[Any, list[str]] = {}
+            fits = self._holds("ha" if name == "area_ha" else "t")
             for place, heading in enumerate(self.sheet.headings):
-                if (year := SEASON.search(heading)) and likelihood(name, heading) and holds_numbers(self.sheet, place):
+                if (year := SEASON.search(heading)) and likelihood(name, heading) and fits(place):
                     rivals.setdefault((year[0], part_of_year(heading)), []).append(heading)
             headings = [max(these, key=lambda one: (likelihood(name, one), is_total(one))) for these in rivals.values()]
         return dict(zip(season_labels(headings), headings, strict=True))
@@ -130,7 +164,7 @@ class Guesser:
         return self._one("farmer", lambda _: True, lambda place: 1.5 * (not is_long and self._is_unique(place)))
 
     def _area(self) -> str | None:
-        return self._one("area_ha", lambda place: holds_numbers(self.sheet, place))
+        return self._one("area_ha", self._holds("ha"))
 
     def _season(self) -> str | None:
         return self._one("season", lambda _: True)
@@ -148,22 +182,5 @@ class Guesser:
         return (has_fractions or "gps" in tokens(self.sheet.headings[place])) and holds_points(self.sheet, place)
 
     def _holds_places(self, place: int) -> bool:
-        is_area = likelihood("area_ha", self.sheet.headings[place]) and holds_numbers(self.sheet, place)
+        is_area = likelihood("area_ha", self.sheet.headings[place]) and self._holds("ha")(place)
         return not is_area and not holds_points(self.sheet, place) and any(self.sheet.columns[place])
-
-    def _with_units(self, layout: Layout) -> Layout:
-        """Where a heading states no unit, the title above it may. Otherwise the user must."""
-        for name, theirs in layout.columns.items():
-            ours = "ha" if name == "area_ha" else "t" if name in TONNES else None
-            headings = list(theirs.values()) if isinstance(theirs, dict) else [theirs]
-            if ours and not all(_states_unit(heading, ours) for heading in headings):
-                in_title = unit_in(self.sheet.title, ours) if not any(unit_in(one, ours) for one in headings) else None
-                layout.units[name] = in_title.name if in_title and in_title.factor else TO_GIVE
-                if layout.units[name] != TO_GIVE:
-                    self.notes.append(f"'{headings[0]}' is taken to be in {layout.units[name]}, as the title says.")
-        return layout
-
-
-def _states_unit(heading: str, ours: str) -> bool:
-    unit = unit_in(heading, ours) or (unit_in(heading, "t/ha") if ours == "t" else None)
-    return bool(unit and unit.factor)

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..reading.deliveries import checked_deliveries
 from ..reading.headings import recognise
 from ..reading.reader import Table, fold, read_table
 from ..spec.errors import InputError, suggest
 from ..spec.limits import MAX_DISTRICTS, MAX_FARMERS, MAX_PLANTS, MAX_SIZE_CLASSES
 from ..spec.tables import OVERLAYS, REQUIRED, SPECS, Tables
-from .areas import with_rosters_areas
 from .centres import district_centres
 from .costs import PER_HA, PER_T, spread_costs
 from .draft import TableDraft
+from .faulty_rows import one_for_each_cell
 
 _DEFINED_IN = {
     "region": "regions",
@@ -57,7 +56,7 @@ def link_tables(drafts: dict[str, TableDraft]) -> tuple[Tables | None, list[str]
     linker.check_completeness()
     linker.link_records()
     if linker.problems:
-        return None, list(dict.fromkeys(linker.problems)), linker.warnings
+        return None, one_for_each_cell(linker.problems), linker.warnings
     linker.warnings += spread_costs(linker.tables)
     frames = {name: table.frame for name, table in linker.tables.items() if name not in OVERLAYS}
     return Tables(**frames), [], linker.warnings
@@ -78,7 +77,7 @@ class _Linker:
                 if required or draft.options or draft.edits:
                     raise InputError(f"tables.{name} is missing. Name its file, or extend a scenario that has one.")
                 return
-            table = self._read_records(draft) if name == "deliveries" else draft.read(SPECS[name])
+            table = draft.read(SPECS[name], roster=self.tables.get("farmers"))
             if table.frame.empty:
                 raise InputError(f"{table.name}: has no rows.")
             if len(table.frame) > _MAX_ROWS.get(name, np.inf):
@@ -90,13 +89,6 @@ class _Linker:
         self.tables[name] = table
         self.problems += table.problems
         self.warnings += table.warnings
-
-    def _read_records(self, draft: TableDraft) -> Table:
-        """Where a record has no area, the roster's stands in."""
-        if "farmers" not in self.tables:
-            return checked_deliveries(draft.read(SPECS["deliveries"]))
-        table = draft.read(SPECS["deliveries"].without_needing("area_ha"))
-        return checked_deliveries(with_rosters_areas(table, self.tables["farmers"]))
 
     def imply_districts(self) -> None:
         """With records and one region, the roster's districts need no table of their own."""

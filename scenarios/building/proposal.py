@@ -1,5 +1,6 @@
 """A scenario proposed from a buyer's own workbook, as data for a command or a form to show."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -7,7 +8,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..reading.deliveries import checked_deliveries
 from ..reading.headings import Layout
 from ..reading.options import Reading, ReadOptions
 from ..reading.reader import Table, read_as
@@ -15,10 +15,10 @@ from ..spec.columns import TO_GIVE, ColumnRead, TableRead, unused_headings
 from ..spec.errors import InputError
 from ..spec.tables import SPECS
 from ..spec.units import CURRENCIES
-from .areas import with_rosters_areas
 from .centres import district_centres
-from .faulty_rows import FaultyRow, faulty_rows
+from .faulty_rows import FaultyRow, faulty_rows, one_for_each_cell
 from .figures import Figure, answered, ask
+from .past_seasons import read_records
 from .surveying import Survey, survey
 
 OUR_COLUMNS = {
@@ -96,23 +96,23 @@ def propose(
         causes = [f"{path.name}: no column was found that {_MISSING[name]}." for name in found.missing]
         return Proposal(path, found.headings, found.missing, causes)
     units = _unit_figures(found, given)
-    tables = {name: _read(path, name, found) for name in found.layouts}
-    if "deliveries" in tables:
-        tables["deliveries"] = checked_deliveries(with_rosters_areas(tables["deliveries"], tables["farmers"]))
+    tables = {"farmers": _read(path, "farmers", found)}
+    if "deliveries" in found.layouts:
+        tables["deliveries"] = _read(path, "deliveries", found, tables["farmers"])
     accounts = [_with_unknown_units(table.account, found.layouts[name]) for name, table in tables.items()]
     used = list(dict.fromkeys(column for account in accounts for column in account.used))
     roster = tables["farmers"].frame
     centres = district_centres(roster).set_index("district")
+    in_doubt = any(unit.value is None for unit in units)
     asked = ask(
         _plain_unit(used, ("area_ha",), "ha"),
         _plain_unit(used, ("delivered_t", "harvest_t"), "kg"),
         str(given.get("currency", _currency(found.headings))),
         has_points=bool(roster["latitude"].notna().any()),
-        has_records="deliveries" in tables,
+        usual_t_ha=_median_yield(tables["deliveries"], in_doubt) if "deliveries" in tables else None,
     )
-    in_doubt = any(unit.value is None for unit in units)
     warnings = [text for table in tables.values() for text in table.warnings if not (in_doubt and "unit?" in text)]
-    problems = list(dict.fromkeys(problem for table in tables.values() for problem in table.problems))
+    problems = one_for_each_cell(problem for table in tables.values() for problem in table.problems)
     return Proposal(
         path,
         found.headings,
@@ -145,13 +145,13 @@ def _unit_figures(found: Survey, given: Mapping[str, Any]) -> list[Figure]:
     return list(figures.values())
 
 
-def _read(path: Path, name: str, found: Survey) -> Table:
+def _read(path: Path, name: str, found: Survey, roster: Table | None = None) -> Table:
     """The table as a scenario would read it. Meanwhile, a unit that is unknown is taken to be ours."""
     layout, spec = found.layouts[name], SPECS[name]
     ours = {column.name: column.unit for column in spec.columns}
     layout = replace(layout, units={key: ours[key] if unit == TO_GIVE else unit for key, unit in layout.units.items()})
-    spec = spec.without_needing("area_ha") if name == "deliveries" else spec
-    table = read_as(path, spec, Reading(found.options[name]), layout)
+    reading = Reading(found.options[name])
+    table = read_records(path, reading, layout, roster) if roster else read_as(path, spec, reading, layout)
     if table.frame.empty:
         raise InputError(f"{table.name}: has no rows.")
     return table
@@ -159,7 +159,8 @@ def _read(path: Path, name: str, found: Survey) -> Table:
 
 def _with_unknown_units(account: TableRead, layout: Layout) -> TableRead:
     used = [replace(one, unit=TO_GIVE) if layout.units.get(one.column) == TO_GIVE else one for one in account.used]
-    return replace(account, used=[one for one in used if one.column in layout.columns or one.column not in layout.fill])
+    filled = {*layout.fill, *["season"] * bool(layout.sheets)} - layout.columns.keys()
+    return replace(account, used=[one for one in used if one.column not in filled])
 
 
 def _plain_unit(used: Iterable[ColumnRead], names: tuple[str, ...], otherwise: str) -> str:
@@ -174,17 +175,25 @@ def _currency(headings: list[str]) -> str:
     return named.pop() if len(named) == 1 else ""
 
 
+def _median_yield(deliveries: Table, in_doubt: bool) -> float:
+    records = deliveries.frame
+    per_ha = records["harvest_t"].fillna(records["delivered_t"]) / records["area_ha"]
+    return math.nan if in_doubt else float(per_ha.where(per_ha.between(0, math.inf, "neither")).median())
+
+
 def _seasons(deliveries: Table, in_doubt: bool) -> dict[str, float | None]:
     records = deliveries.frame
     totals = records["delivered_t"].fillna(records["harvest_t"]).groupby(records["season"]).sum()
-    return {str(season): None if in_doubt else float(tonnes) for season, tonnes in totals.items()}
+    return {str(season): None if in_doubt else round(float(tonnes), 6) for season, tonnes in totals.items()}
 
 
 def _notes(found: Survey, used: list[ColumnRead]) -> list[str]:
     names, records = {column.column for column in used}, found.layouts.get("deliveries")
     skipped = ", ".join(f"'{text[:40]}'" for text in found.layouts["farmers"].skip[:5])
     area = records.columns.get("area_ha") if records else None
-    has_past_areas = records is None or isinstance(area, dict) or (area and "season" in records.columns)
+    has_past_areas = (
+        records is None or isinstance(area, dict) or (area and ("season" in records.columns or records.sheets))
+    )
     notes = {
         f"Rows that are no farmer's are left out: {skipped}.": skipped,
         "A blank delivery counts as no record of that season, and 0 as a failure to deliver.": records,

@@ -44,7 +44,6 @@ def _text(proposal: Proposal, path: str) -> str:
         return f"{written} = {_toml(value)}  # {figure.label} ({figure.unit})"
 
     weight, area = (by_stem[name].name.rpartition("_")[2] for name in ("price", "productioncost"))
-    per_area = f"_{weight}_per_{area}"
     tables = {
         name: {"path": path} | {key: value for key, value in (asdict(options) | asdict(layout)).items() if value}
         for name, (options, layout) in proposal.tables.items()
@@ -52,7 +51,7 @@ def _text(proposal: Proposal, path: str) -> str:
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.filters["toml"] = _toml
     return environment.from_string(_TEMPLATE.read_text("utf-8")).render(
-        proposal=proposal, tables=tables, figures=by_stem, line=line, per_area=per_area
+        proposal=proposal, tables=tables, figures=by_stem, line=line, weight=weight, area=area
     )
 
 

@@ -1,5 +1,6 @@
 """Looks through a buyer's own file for a roster and past deliveries, and works out a layout for each."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from ..reading.names import fold
 from ..reading.options import Reading, ReadOptions
 from ..reading.sheets import Sheet, read_sheet
 from ..reading.tidying import join_subheadings
-from ..reading.vocabulary import likelihood
+from ..reading.vocabulary import SEASON, likelihood
 from ..spec.errors import InputError, suggest
 from ..spec.tables import SPECS
 from .guessing import Guesser
@@ -38,21 +39,49 @@ def survey(path: Path, options: ReadOptions, chosen: Mapping[str, Any]) -> Surve
     sheets = dict(_sheets(path, options, chosen))
     merit = {title: _roster_score(sheet.headings, chosen) for title, sheet in sheets.items()}
     named = [one for one in sheets if options.sheet and fold(one or "") == fold(options.sheet)]
-    title = max(named or sheets, key=lambda one: merit[one])
-    if options.sheet is None and len(rivals := [str(one) for one in sheets if merit[one] >= 1]) > 1:
-        raise InputError(f"{path.name}: more than one sheet could be the roster ({', '.join(rivals)}). Give --sheet.")
+    seasons = sorted((one for one in sheets if one and SEASON.search(one)), key=_year_in)
+    rivals = named or [one for one in sheets if merit[one] >= 1] or [max(sheets, key=lambda one: merit[one])]
+    if len(undated := [str(one) for one in rivals if one not in seasons]) > 1:
+        raise InputError(f"{path.name}: more than one sheet could be the roster ({', '.join(undated)}). Give --sheet.")
+    title = max(rivals, key=lambda one: seasons.index(one) if one in seasons else len(seasons))
     headings = list(dict.fromkeys(one for sheet in sheets.values() for one in sheet.headings if one))
     found = Survey(headings=headings, sheets=list(sheets.values()))
     _refuse_unknown(chosen, found.headings, path.name)
     guessers = {one: Guesser(sheets[one], chosen, found.notes) for one in dict.fromkeys([title, *sheets])}
     found.layouts["farmers"], found.options["farmers"] = guessers[title].roster(), replace(options, sheet=title)
     found.missing = [name for name in ("farmer", "area_ha") if not found.layouts["farmers"].columns.get(name)]
-    for one, guesser in guessers.items():
-        if layout := guesser.deliveries():
-            found.layouts["deliveries"], found.options["deliveries"] = layout, replace(options, sheet=one)
-            break
+    if len(sheets) > 1:
+        found.notes.append(f"The roster is read from the sheet '{title}'.")
+    if not found.missing:
+        _find_deliveries(found, guessers, seasons, options)
     found.notes = list(dict.fromkeys(found.notes))
     return found
+
+
+def _year_in(title: str) -> tuple[int, str]:
+    dated = SEASON.search(title)
+    return int(re.findall(r"\d+", dated[0])[0]) if dated else 0, title
+
+
+def _find_deliveries(
+    found: Survey, guessers: Mapping[str | None, Guesser], seasons: list[str], options: ReadOptions
+) -> None:
+    """On the sheets that are named for seasons, if those are alike. Otherwise on the first that has any."""
+    farmer = found.layouts["farmers"].columns["farmer"]
+    dated = {title: layout for title in seasons if (layout := guessers[title].deliveries(farmer, is_a_season=True))}
+    latest = next(reversed(dated.values()), Layout())
+    alike = [title for title, layout in dated.items() if layout.columns == latest.columns]
+    if len(alike) > 1 and not any(isinstance(theirs, dict) for theirs in latest.columns.values()):
+        skip = list(dict.fromkeys(first for title in alike for first in dated[title].skip))
+        layout, title, used = replace(latest, sheets=alike, skip=skip), None, alike
+    else:
+        layouts = ((guesser.deliveries(farmer), title) for title, guesser in guessers.items())
+        layout, title = next((pair for pair in layouts if pair[0]), (None, None))
+        used = [str(title)]
+    if layout:
+        found.layouts["deliveries"], found.options["deliveries"] = layout, replace(options, sheet=title)
+        if len(guessers) > 1:
+            found.notes.append(f"Deliveries are read from {', '.join(map(repr, used))}, and from no other sheet.")
 
 
 def _refuse_unknown(chosen: Mapping[str, Any], headings: list[str], file: str) -> None:

@@ -30,7 +30,9 @@ class Layout:
     skip: list[Any] = field(default_factory=list)
     """Rows to leave out, by number or by their first cell."""
     repeats: bool = False
-    """A farmer may have a row for each season, of which the last counts."""
+    """A farmer may have many rows. On a roster the last counts. In deliveries, those of a season are added up."""
+    sheets: list[Any] = field(default_factory=list)
+    """Deliveries have a sheet for each season, under these names."""
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from ..spec.columns import OTHER, TO_GIVE, Column
 from ..spec.errors import InputError
 from ..spec.units import Unit, tokens
+from .cell_units import convert_cells
 from .cells import holds_flags, holds_points, read_columns
 from .headings import GPS, IRRIGATED, Found, Matcher
 from .names import squash
@@ -33,6 +34,8 @@ def match_columns(sheet: Sheet, matcher: Matcher) -> list[Found]:
             sheet.columns.append([""] * len(sheet.row_numbers))
     filled = [entry for entry in found if entry.column.name in matcher.fill]
     fill_blanks(sheet, {entry.position: matcher.fill[entry.column.name][1] for entry in filled})
+    for entry in found:
+        convert_cells(sheet, entry)
     causes = [*matcher.absent(sheet.headings), *_missing_columns(sheet, matcher, found)]
     causes += filter(None, (matcher.unit_problem(entry, sheet.headings[entry.position]) for entry in found))
     if causes:

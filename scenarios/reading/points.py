@@ -9,7 +9,8 @@ _WELL_KNOWN_TEXT = re.compile(rf"point\s*z?\s*\(\s*({_NUMBER})\s+({_NUMBER})(?:\
 _ANGLE = r"(\d+(?:\.\d+)?)[°º\s]*(?:(?<![\d.])(\d+(?:\.\d+)?)['′’\s]*)?(?:(?<![\d.])(\d+(?:\.\d+)?)[\"″”'\s]*)?"
 _COMPASS = re.compile(rf"{_ANGLE}([ns])[,;\s]*{_ANGLE}([ew])")
 _COMPASS_FIRST = re.compile(r"([ns])\s*([^a-z,;]+)[,;\s]*([ew])\s*([^a-z]+)")
-_LONGEST = 120
+_MAP_LINK = re.compile(rf"(?:geo:|https?://\S*?(?:@|[?&](?:q|ll|query)=))({_NUMBER})(?:,|%2c)({_NUMBER})\S*")
+_LONGEST, _LONGEST_ANGLES = 250, 120
 
 
 def read_point(cell: str) -> tuple[float, float] | None:
@@ -25,8 +26,10 @@ def _degrees(text: str) -> tuple[float, float] | None:
     text = text.strip("()[] ")
     if re.fullmatch(r"[+-]?\d+,\d+", text):  # one number with a decimal comma
         return None
-    if found := _COMMA_PAIR.fullmatch(text) or _PAIR.fullmatch(text):
+    if found := _MAP_LINK.fullmatch(text) or _COMMA_PAIR.fullmatch(text) or _PAIR.fullmatch(text):
         return float(found[1].replace(",", ".")), float(found[2].replace(",", "."))
+    if len(text) > _LONGEST_ANGLES:
+        return None
     if found := _COMPASS_FIRST.fullmatch(text):
         text = found.expand(r"\2\1 \4\3")
     if found := _COMPASS.fullmatch(text):

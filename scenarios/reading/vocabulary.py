@@ -10,21 +10,23 @@ from .names import squash
 
 SEASON = re.compile(
     r"(?<![\d.])(?:(?:19|20)\d\d(?:\s?[-/–_]\s?(?:20)?\d\d)?(?:[ABC](?![a-z]))?|\d\d[-/–]\d\d)(?!\d)"
-    r"|(?<![a-z])(?:season|year|fy)[ _]?\d\d?(?!\d)",
+    r"|(?<![a-z])(?:season|year|fy)[ _]?\d\d?(?!\d)|(?<!\d)['’]\d\d(?!\d)",
     re.IGNORECASE,
 )
 _PERSON = set(
     tokens(
         "farmer farmers grower growers outgrower producer supplier member smallholder vendor beneficiary "
-        "participant farm household hh producteur productor produtor agriculteur agricultor planteur s"
+        "participant farm household hh producteur productor produtor agriculteur agricultor planteur socio petani s"
     )
 )
-_CODE = set(tokens("id code no nr num number ref reference reg registration unique codigo código matricule"))
+_CODE = set(tokens("id code no nr num number ref reference reg registration unique codigo código matricule account nº"))
+_SERIAL = set(tokens("no nr num number s sr sl sn serial"))
 _NAME = set(tokens("name names full nom nombre nome"))
 _PLACES = tokens(
     "district distrito county subcounty woreda lga block taluka taluk tehsil mandal upazila municipality "
     "municipio commune zone zona ward sector division cluster depot centre center hub cooperative coop society "
-    "group region région province state parish community village town locality location area"
+    "group préfecture département kecamatan region région province provincia state parish community comunidad "
+    "village town locality localité location area"
 )
 _LAND = set(tokens("area size land plot field superficie surface área"))
 _CROPPED = set(tokens("crop contract contracted planted cultivated sown under"))
@@ -92,15 +94,17 @@ def is_contact(heading: str) -> bool:
 
 
 def _farmer(words: set[str], _: str) -> float:
-    if not words or not words - {"of", "du", "de", "del"} <= _PERSON | _CODE | _NAME:
+    if not words or not words - {"of", "du", "de", "del"} <= _PERSON | _CODE | _NAME | _SERIAL:
         return 0
+    if words <= _SERIAL:
+        return 0.5
     if words & _CODE:
-        return 4 if words & _PERSON else 0.5 if words <= {"no", "nr", "num", "number", "s"} else 3
+        return 4 if words & _PERSON else 3
     return 1 if words & _NAME else 2
 
 
 def _district(words: set[str], _: str) -> float:
-    places = words - _NAME - {"of", "sub", "collection", "buying", "farmer", "select"}
+    places = words - _NAME - {"of", "sub", "sous", "collection", "buying", "farmer", "select"}
     ranks = [_PLACES.index(word) for word in places if word in _PLACES]
     return 2 - (min(ranks) + ("sub" in words) / 2) / len(_PLACES) if len(places) == len(ranks) > 0 else 0
 
@@ -110,7 +114,7 @@ def _area(words: set[str], heading: str) -> float:
     if words & (_NOT_CROP | _HARVESTED - {"harvested"} | {"per", "irrigated", "household", "family", "code", "id"}):
         return 0
     if not has_unit and not (words & _LAND and words <= _LAND | _CROPPED | _PERSON | {"total", "of"}):
-        return 0
+        return 0.5 * bool(words & _LAND and not words & _CODE)
     return 1 + has_unit + bool(words & _CROPPED) - bool(words & {"total", "owned", "holding"}) / 2
 
 
@@ -136,7 +140,7 @@ def _axis(own: set[str], other: set[str]) -> Callable[[set[str], str], float]:
     return judge
 
 
-_NORTH, _EAST = {"lat", "latitude"}, {"lon", "long", "lng", "longitude"}
+_NORTH, _EAST = {"lat", "latitude", "latitud"}, {"lon", "long", "lng", "longitude", "longitud"}
 _OWED = {"contract", "contracted", "quota", "agreed", "committed"}
 _JUDGES: dict[str, Callable[[set[str], str], float]] = {
     "farmer": _farmer,
@@ -148,5 +152,6 @@ _JUDGES: dict[str, Callable[[set[str], str], float]] = {
     "contract_t": _tonnes(_OWED, {"signed", "no", "number", "status"}),
     "latitude": _axis(_NORTH, _EAST),
     "longitude": _axis(_EAST, _NORTH),
-    "irrigated": lambda words, _: float(bool(words & {"irrigated", "irrigation", "irrigates", "irrigate"})),
+    "irrigated": lambda words, _: float(any(word.startswith(("irrig", "riego")) for word in words)),
+    "date": lambda words, _: float(bool(words & {"date", "fecha"})),
 }

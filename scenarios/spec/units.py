@@ -28,7 +28,7 @@ _MEASURES = {
         ("acre acres ac acreage", 0.40468564224),
         ("m2 sqm", 1e-4),
     )
-    | _local("bigha katha kanal guntha decimal manzana feddan dunam rai mu timad"),
+    | _local("bigha katha kanal guntha decimal manzana mz feddan dunam rai mu timad"),
     "t": _spelt(
         ("t tonne tonnes ton tons mt toneladas", 1.0),
         ("kg kgs kilo kilos kilogram kilograms", 1e-3),

@@ -94,6 +94,13 @@ LAYOUTS = {
         "Intake": [["Member ID", "Year", "Weight (kg)"], ["A", 2023, 3000], ["A", 2024, 4000], ["B", 2024, 5000]],
         "Members": ROSTER,
     },
+    "a sheet a season": {
+        "Crop 2024": [["Member ID", "Hectares", "Delivered (t)"], ["A", 2, 4], ["B", 1, 5]],
+        "Crop 2023": [["Member ID", "Hectares", "Delivered (t)"], ["A", 2, 3], ["Total", None, 3]],
+    },
+    "a row of units": {
+        "A": [["Member ID", "Area", 2023, 2024], [None, "(ha)", "t", "t"], ["A", 2, 3, 4], ["B", 1, None, 5]]
+    },
     "a row a season": {
         "A": [["Member ID", "Season", "Area (ha)", "Qty (t)"], ["A", 2023, 2, 3], ["A", 2024, 2, 4], ["B", 2024, 1, 5]]
     },
@@ -104,7 +111,8 @@ LAYOUTS = {
 def test_the_same_records_are_found_however_they_are_laid_out(book, layout):
     scenario = loaded(book(**LAYOUTS[layout]))
     assert scenario.tables.farmers["area_ha"].tolist() == [2, 1]
-    assert records(scenario) == [("A", "2023", 2, 3), ("A", "2024", 2, 4), ("B", "2024", 1, 5)]
+    found = [(farmer, season[-4:], *figures) for farmer, season, *figures in records(scenario)]
+    assert found == [("A", "2023", 2, 3), ("A", "2024", 2, 4), ("B", "2024", 1, 5)]
 
 
 def test_two_seasons_of_one_year_are_told_apart(book):
@@ -153,7 +161,48 @@ def test_an_answer_that_means_nothing_is_refused(book, answers, cause):
 
 
 def test_problems_are_gathered_beside_the_cells_of_their_row(tmp_path):
-    (tmp_path / "g.csv").write_text("Growers\nID,Acres,Sold 2024 (kg)\na,1,900\nb,two,-5\nc,3,800\nd,1,700\n")
+    (tmp_path / "g.csv").write_text("Growers\nID,Acres,Sold 2024 (kg)\na,1,900\nb,-1,-5\nc,3,800\nd,1,700\n")
     (faulty,) = propose(tmp_path / "g.csv").as_dict()["rows_with_problems"]
-    assert (faulty["row"], faulty["cells"]) == (4, {"ID": "b", "Acres": "two", "Sold 2024 (kg)": "-5"})
+    assert (faulty["row"], faulty["cells"]) == (4, {"ID": "b", "Acres": "-1", "Sold 2024 (kg)": "-5"})
     assert [problem["heading"] for problem in faulty["problems"]] == ["Acres", "Sold 2024 (kg)"]
+
+
+@pytest.mark.parametrize(
+    ("area", "farms", "other"),
+    [
+        ("Farm size", ["2 ha", "10000 m2"], [("3,000.0 kg", "4 t"), (None, "50 quintals")]),
+        ("Size (acres)", ["2 ha", 1 / ACRE], [("3 t", "4 t"), ("-", "5 t")]),
+    ],
+)
+def test_a_unit_in_a_cell_is_converted(book, area, farms, other):
+    rows = [[name, farm, *weights] for name, farm, weights in zip("AB", farms, other, strict=True)]
+    scenario = loaded(book(A=[["Member ID", area, "Sold 2023", "Sold 2024"], *rows]))
+    assert records(scenario) == [("A", "2023", 2, 3), ("A", "2024", 2, 4), ("B", "2024", 1, 5)]
+
+
+def test_a_column_of_units_is_obeyed_row_by_row_and_nil_is_a_failure(book):
+    rows = [["ID", "Farm size", "Unit", "Sold '24 (t)"], ["A", 2, "Acres", 3], ["B", 2, "ha", "Nil"]]
+    assert records(loaded(book(A=rows))) == [("A", "'24", round(2 * ACRE, 6), 3), ("B", "'24", 2, 0)]
+
+
+def test_loads_are_added_up_by_season_even_across_new_year(book):
+    days = ["20/12/2022", "15/01/2023", "02/02/2023", "18/12/2023", "03/01/2024", "04/01/2024"]
+    loads = [[day, farmer, 1000] for day, farmer in zip(days, "AABAAA", strict=True)]
+    scenario = loaded(book(Members=ROSTER, Scale=[["Date", "Member ID", "Net weight (kg)"], *loads]))
+    assert records(scenario) == [("A", "2022-12", 2, 2), ("B", "2022-12", 1, 1), ("A", "2023-12", 2, 3)]
+
+
+def test_one_repeated_record_is_a_mistake_and_is_not_added_up(book):
+    intake = [*LAYOUTS["a sheet of deliveries"]["Intake"], ["B", 2024, 5000]]
+    assert "duplicate of row 4" in propose(book(Intake=intake, Members=ROSTER)).problems[0]
+
+
+def test_where_names_repeat_the_serial_number_tells_farmers_apart(book):
+    rows = [["Sr. No.", "Farmer Name", "Acres"], [1, "Ram", 2], [2, "Ram", 1]]
+    assert propose(book(A=rows)).columns[0].heading == "Sr. No."
+
+
+def test_the_contract_starts_at_the_median_yield_rounded_in_her_units(book):
+    rows = [["ID", "Acres", "Sold 2024 (kg)"], ["A", 2, 3910], ["B", 1, 900], ["C", 1, 2500], ["D", 1, 0]]
+    quantity_t_ha = loaded(book(A=rows)).tables.regions["quantity_t_ha"][0]
+    assert quantity_t_ha == pytest.approx(2 / ACRE)  # 1,955 kg an acre is rounded to 2,000

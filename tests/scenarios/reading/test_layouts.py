@@ -107,6 +107,7 @@ def test_yields_and_areas_by_season_give_harvests(read):
         "N 7.5 W 1.75",
         "7°30'00\"N 1°45'0.0\"W",
         "POINT (-1.75 7.5)",
+        "https://maps.example.com/?q=7.5,-1.75",
     ],
 )
 def test_a_point_is_read_however_it_is_written(cell):
@@ -167,3 +168,12 @@ def test_choices_match_in_any_letter_case():
     scenario = load_scenario("india-small-farms", keys)
     assert (scenario.weather.source, scenario.assumed.source) == ("normal", "normal")
     assert scenario.manufacturer.coverage is None
+
+
+def test_choices_match_in_any_letter_case_in_files_and_in_rows_of_a_list(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'extends = "india-small-farms"\nmenu.shape = "Parabola"\ntables.size_classes = "None"\n'
+        'events = [{ kind = "DROUGHT", season = 2, size = 0.3 }]'
+    )
+    scenario = load_scenario(tmp_path / "s.toml")
+    assert (scenario.menu.shape, scenario.events[0].kind, scenario.tables.size_classes) == ("parabola", "drought", None)
