@@ -16,6 +16,8 @@ from .reasons import explain_farmers
 from .term_sheet import price_form, term_columns
 
 MOST_RESERVES = 10_000
+_UNRELIABLE_CV = 1.0
+"""Beyond this, as for one who fails in most seasons, he cannot stand in for another, however little he costs."""
 _WHY = ["reason", "payment_per_t", "supply_cv", "nearest_plant_km", "flip_per_t", "decline_chance"]
 
 
@@ -86,8 +88,9 @@ def _gain_from_contract(forecast: Forecast) -> np.ndarray:
 
 def _next_in_line(plan: Plan, farmers: pd.DataFrame) -> np.ndarray:
     flip, payment = farmers["flip_per_t"].to_numpy(), farmers["payment_per_t"].to_numpy()
+    is_unreliable = farmers["supply_cv"].to_numpy() > _UNRELIABLE_CV
     rows = np.flatnonzero(~plan.result.selected & np.isfinite(flip))
-    return rows[np.lexsort((payment[rows], -flip[rows]))[:MOST_RESERVES]]
+    return rows[np.lexsort((payment[rows], -flip[rows], is_unreliable[rows]))[:MOST_RESERVES]]
 
 
 def _distinct_menus(plan: Plan) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
