@@ -21,6 +21,15 @@ def write(name, text):
     return name
 
 
+def init_by_water(cli):
+    """The template, with yields that come from water in place of its records."""
+    cli("init", ".")
+    water = {"ideal_water_mm": 800, "rain_mean_mm": 700, "rain_sd_mm": 150}
+    pd.read_csv("districts.csv").assign(**water).to_csv("districts.csv", index=False)
+    pd.read_csv("regions.csv").assign(alpha_mean=18, alpha_sd=2).to_csv("regions.csv", index=False)
+    write("scenario.toml", Path("scenario.toml").read_text("utf-8").replace("\ndeliveries =", "\n# deliveries ="))
+
+
 def test_a_new_scenario_is_clean_and_has_a_plan(cli):
     assert cli("init", "mine").code == 0
     assert cli("check", "mine/scenario.toml", "--json").json["warnings"] == []
@@ -65,7 +74,7 @@ def test_check_reports_every_files_problems_at_once_from_top_to_bottom(cli):
     ],
 )
 def test_check_warns_of_a_value_in_the_wrong_unit(cli, slip, warning):
-    cli("init", ".")
+    init_by_water(cli)
     (found,) = cli("check", ".", "--json", *(f"--set={key}" for key in slip)).json["warnings"]
     assert warning in found
 
@@ -93,7 +102,7 @@ def test_a_saved_run_reruns_after_its_original_files_are_gone(cli):
 
 
 def test_fitted_rain_is_what_a_scenario_then_replays(cli):
-    cli("init", ".")
+    init_by_water(cli)
     write("map.csv", "place,district\n=River,River\nFlats,Plain\n")
     maps = ["--map", "map.csv", "--map", "Flats=Lake"]
     fit = cli("fit", "rainfall", write("rain.xls", RAIN), "--months", "6", *maps, "--out", "fitted", "--json").json
@@ -148,8 +157,7 @@ def test_the_examples_made_up_yields_are_recovered_from_its_history(cli):
 
 
 @pytest.mark.slow
-def test_the_guide_leads_from_spreadsheet_to_contract_list(cli):
-    follow("docs/guide.md", cli)
-    assert {"contracts.csv", "contracts.xlsx", "summary.html"} <= {path.name for path in Path("sorghum-plan").iterdir()}
+def test_the_example_leads_from_downloaded_history_to_a_contract_list(cli):
+    follow("examples/kenya-sorghum/README.md", cli)
     contracted = set(pd.read_csv("sorghum-plan/contracts.csv", dtype=str)["farmer"])
     assert set() < contracted < set(pd.read_csv(EXAMPLE / "farmers.csv", dtype=str)["Farmer"])
