@@ -58,7 +58,7 @@ def test_a_cluster_with_no_shared_disk_gives_the_same_bytes_though_a_worker_is_k
             client.wait_for_workers(2, timeout=120)
 
         def progress(doing):
-            after_cells(0, roster.unlink)(doing)
+            after_cells(0, lambda: roster.unlink(missing_ok=True))(doing)
             after_cells(4, doomed.kill)(doing)
 
         tiny_sweep(**options, out=tmp_path / "there", scheduler=address, progress=progress)
