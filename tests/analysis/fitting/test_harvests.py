@@ -68,3 +68,56 @@ def test_harvests_that_cannot_be_fitted_are_refused(change, cause):
 def test_a_slope_of_the_wrong_sign_draws_a_warning():
     frame, _ = harvests(noise=0)
     assert "negative slope" in fit_yields(frame.assign(yield_t_ha=40 - frame["yield_t_ha"])).warnings[0]
+
+
+def test_crops_are_fitted_one_at_a_time(cli):
+    frame, _ = harvests(noise=0)
+    wheat = frame.assign(Crop="Wheat", yield_t_ha=frame["yield_t_ha"] / 10)
+    pd.concat([frame.assign(Crop="Potato"), wheat]).to_csv("crops.csv", index=False)
+    asked = cli("fit", "yields", "crops.csv")
+    assert (asked.code, '--commodity "Potato"' in asked.err) == (2, True)
+    for choice in (["--commodity", "potato"], ["--where", "crop=POTATO"]):
+        fit = cli("fit", "yields", "crops.csv", *choice, "--json").json
+        assert [place["mean"] for place in fit["places"]] == pytest.approx([18, 29, 12])
+        (account,) = fit["read_as"]
+        assert [account[name] for name in ("column", "unit", "rows_used", "rows_left_out")] == [
+            "yield_t_ha",
+            "t/ha",
+            38,
+            38,
+        ]
+
+
+def test_a_countrys_crop_statistics_are_cut_to_the_scenarios_districts_and_years():
+    history = [{"district": "Bankura", "year": 2001 + n, "rain_mm": 1107.8 - 100 * n} for n in range(4)]
+    rows = [("BANKURA", 2001 + n, 100, tonnes) for n, tonnes in enumerate([2000, 1900, 1800, None, 5])]
+    frame = pd.DataFrame(
+        [*rows, ("ELSEWHERE", 2001, 1, 1)], columns=["District_Name", "Crop_Year", "Area", "Production"]
+    )
+    scenario = load_scenario("india-potato", {"tables.rain_history": history})
+    fit = fit_yields(frame.assign(State_Name="West Bengal", Crop="Potato"), scenario=scenario)
+    assert fit.regions["alpha_mean"].tolist() == pytest.approx([20])
+    assert (fit.read_as[0].rows_used, list(fit.read_as[0].left_out.values())) == (3, [1, 1, 1])
+
+
+def test_the_spread_between_farmers_is_told_from_the_luck_of_farms_and_seasons():
+    rng = np.random.default_rng(5)
+    farmer, year = np.divmod(np.arange(8000), 4)
+    own, deficit = rng.normal(20, 2, 2000), rng.uniform(0, 300, 8000)
+    tonnes = own[farmer] + np.array([-3, 0, 1, 4])[year] + rng.normal(0, 2, 8000) - 0.01 * deficit
+    frame = pd.DataFrame({"region": "A", "farmer": farmer, "year": year, "deficit_mm": deficit, "yield_t_ha": tonnes})
+    fit = fit_yields(frame.sample(frac=0.8, random_state=1))
+    assert fit.tables()["yields"]["alpha_sd"].tolist() == pytest.approx([2], abs=0.12)
+    assert fit.regions["alpha_sd"][0] < 0.1
+
+
+def test_harvests_that_name_no_farmers_leave_the_scenarios_spread_as_it_is():
+    frame = harvests(noise=1)[0].replace({"A": "Bihar"})
+    scenario = load_scenario("india-potato", {"tables.regions.Bihar.alpha_sd": 7})
+    fit = fit_yields(frame, scenario=scenario)
+    assert fit.tables()["yields"].set_index("region")["alpha_sd"].to_dict() == {
+        "Bihar": 7,
+        "B": fit.residual_sd,
+        "C": fit.residual_sd,
+    }
+    assert "No farmer in 'B', 'C'" in fit.warnings[0]
