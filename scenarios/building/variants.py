@@ -27,7 +27,7 @@ class Variants:
     def __init__(self, base: Scenario, further: Sequence[Check] = ()) -> None:
         self.base = base
         self._left_open = {} if "coverage_rule" in base.manufacturer.model_fields_set else _DEFAULT_RULE
-        self._keys = dict(Settings.model_validate(base.model_dump(exclude=self._left_open)))
+        self._settings = Settings.model_validate(base.model_dump(exclude=self._left_open))
         self._stages = [list(map(_Remembered, checks)) for checks in (TABLE_CHECKS, further)]
         self._warnings = _Remembered(warnings_of)
         about_keys = warnings_of(base)
@@ -39,7 +39,7 @@ class Variants:
         draft = Draft(self.base.model_dump(include=sections, exclude=self._left_open))
         draft.lay(changes)
         try:
-            settings = Settings.model_validate(self._keys | draft.keys)
+            settings = self._validated(draft.keys)
         except ValidationError:
             return load_scenario(self.base, changes)  # which puts the fault in words
         scenario = _with_default_rule(self.base.model_copy(update=vars(settings) | {"warnings": [*self._about_files]}))
@@ -49,6 +49,13 @@ class Variants:
                 raise InputError(*dict.fromkeys(problems))
         scenario.warnings.extend(self._warnings(scenario))
         return scenario
+
+    def _validated(self, keys: dict[str, Any]) -> Settings:
+        """If only sections changed, only those are validated again."""
+        own = vars(self._settings)
+        if not all(isinstance(own.get(name), Section) for name in keys):
+            return Settings.model_validate(own | keys)
+        return self._settings.model_copy(update={name: own[name].model_validate(keys[name]) for name in keys})
 
 
 class _Remembered:
