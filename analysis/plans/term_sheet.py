@@ -37,7 +37,7 @@ def term_columns(plan: Plan) -> dict[str, np.ndarray]:
 def price_form(scenario: Scenario) -> str:
     """The words that follow a price that is not fixed."""
     shares = scenario.terms.upside_share, scenario.terms.downside_share
-    return {(0, 0): "", (1, 0): ", or the market's price if higher"}.get(shares, ", moving with the market")
+    return {(0.0, 0.0): "", (1.0, 0.0): ", or the market's price if higher"}.get(shares, ", moving with the market")
 
 
 def terms_in_words(scenario: Scenario) -> list[tuple[str, str]]:
