@@ -63,6 +63,10 @@ def problems_with_tables(scenario: Scenario) -> list[str]:
 
 def warnings_of(scenario: Scenario) -> list[str]:
     """Settings that have no effect, or look like a slip."""
+    return [warning for check in WARNING_CHECKS for warning in check(scenario)]
+
+
+def _idle_settings(scenario: Scenario) -> list[str]:
     tables, weather = scenario.tables, scenario.weather
     doubts = {
         "menu.slope is positive, so larger contracts pay more for a tonne.": scenario.menu.slope > 0,
@@ -75,8 +79,12 @@ def warnings_of(scenario: Scenario) -> list[str]:
             weather.correlation > 0 and (weather.source != "normal" or tables.rain_correlation is not None)
         ),
     }
-    warnings = [warning for warning, applies in doubts.items() if applies] + doubts_about_terms(scenario)
-    for region in tables.regions.to_dict("records"):
+    return [warning for warning, applies in doubts.items() if applies]
+
+
+def _odd_prices(scenario: Scenario) -> list[str]:
+    warnings = []
+    for region in scenario.tables.regions.to_dict("records"):
         price, name = region["price"], region["region"]
         for column in ("spot_price", "production_cost"):
             if region[column] > 0 and not 1 / 8 < region[column] / price < 8:
@@ -146,3 +154,4 @@ TABLE_CHECKS: tuple[Check, ...] = (
     _event_problems,
 )
 """They are kept apart so that a sweep repeats only those whose keys it changes."""
+WARNING_CHECKS: tuple[Check, ...] = (_idle_settings, doubts_about_terms, _odd_prices)

@@ -56,7 +56,7 @@ def load_scenario(
     inherited = name_or_path.sources.files if isinstance(name_or_path, Scenario) else ()
     sources = Sources(tuple(dict.fromkeys([*inherited, *(path.absolute() for path in draft.files)])), draft.accounts())
     scenario = Scenario.model_construct(**dict(settings), tables=tables, warnings=[], sources=sources)
-    scenario = _with_default_rule(scenario)
+    scenario = with_default_rule(scenario)
     problems += problems_with_tables(scenario)
     if problems:
         raise InputError(*problems, warnings=warnings)
@@ -68,7 +68,7 @@ def _own_copy(tables: Tables) -> Tables:
     return replace(tables, **{name: frame.copy(deep=not _COPIES_ON_WRITE) for name, frame in tables.given().items()})
 
 
-def _with_default_rule(scenario: Scenario) -> Scenario:
+def with_default_rule(scenario: Scenario) -> Scenario:
     """The default coverage rule follows the other keys, and so stays unset for a variant to work out again."""
     if "coverage_rule" in scenario.manufacturer.model_fields_set or not scenario.has_harvest_risk:
         return scenario

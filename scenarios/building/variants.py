@@ -14,9 +14,9 @@ from ..spec.errors import InputError
 from ..spec.scenario import Scenario
 from ..spec.schema import Settings
 from ..spec.section import Section
-from .consistency import TABLE_CHECKS, Check, problems_between_keys, warnings_of
+from .consistency import TABLE_CHECKS, WARNING_CHECKS, Check, problems_between_keys, warnings_of
 from .draft import Draft
-from .loading import _with_default_rule, load_scenario
+from .loading import load_scenario, with_default_rule
 
 _DEFAULT_RULE = {"manufacturer": {"coverage_rule"}}
 
@@ -29,7 +29,7 @@ class Variants:
         self._left_open = {} if "coverage_rule" in base.manufacturer.model_fields_set else _DEFAULT_RULE
         self._settings = Settings.model_validate(base.model_dump(exclude=self._left_open))
         self._stages = [list(map(_Remembered, checks)) for checks in (TABLE_CHECKS, further)]
-        self._warnings = _Remembered(warnings_of)
+        self._warnings = list(map(_Remembered, WARNING_CHECKS))
         about_keys = warnings_of(base)
         self._about_files = [warning for warning in base.warnings if warning not in about_keys]
 
@@ -42,12 +42,12 @@ class Variants:
             settings = self._validated(draft.keys)
         except ValidationError:
             return load_scenario(self.base, changes)  # which puts the fault in words
-        scenario = _with_default_rule(self.base.model_copy(update=vars(settings) | {"warnings": [*self._about_files]}))
+        scenario = with_default_rule(self.base.model_copy(update=vars(settings) | {"warnings": [*self._about_files]}))
         problems = problems_between_keys(settings)
         for checks in self._stages:
             if problems := problems + [problem for check in checks for problem in check(scenario)]:
                 raise InputError(*dict.fromkeys(problems))
-        scenario.warnings.extend(self._warnings(scenario))
+        scenario.warnings.extend(warning for check in self._warnings for warning in check(scenario))
         return scenario
 
     def _validated(self, keys: dict[str, Any]) -> Settings:
