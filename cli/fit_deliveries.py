@@ -134,12 +134,13 @@ def _show_backtest(backtest: dict[str, Any]) -> None:
     say("\nBacktest: each season, forecast from those before it", "bold")
     if not backtest["by_season"]:
         return say("  This needs a season with harvests, and another after it.")
+    digits = 0 if min(season["forecast_t"] for season in backtest["by_season"]) >= 100 else 1
     rows = [
         (
             season["season"],
-            f"{season['forecast_t']:,.0f}",
-            f"{season['low_t']:,.0f} to {season['high_t']:,.0f}",
-            f"{season['actual_t']:,.0f}",
+            f"{season['forecast_t']:,.{digits}f}",
+            f"{season['low_t']:,.{digits}f} to {season['high_t']:,.{digits}f}",
+            f"{season['actual_t']:,.{digits}f}",
             "yes" if season["held"] else "no",
         )
         for season in backtest["by_season"]

@@ -10,7 +10,7 @@ from ...scenarios.world.panel import Panel
 from ..drawing.style import BLUE, GREY, INK, ORANGE, RED, SKY, dress, literal, new_figure
 from .delivery_forecast import RIVALS, overall
 
-_MOST_FARMERS = 150
+_MOST_FARMERS = 100
 _MOST_LABELS = 10
 
 
@@ -40,8 +40,8 @@ def _draw_farmers(axes: Axes, farmers: pd.DataFrame) -> None:
     failed, filled = numbers(shown, "seasons_failed") > 0, numbers(shown, "seasons_filled") > 0
     for which, marker, colour, label in (
         (~failed & ~filled, "x", GREY, "mean of his records"),
-        (~failed & filled, "^", ORANGE, "mean of his records: he filled a contract, so grew more"),
-        (failed, "x", RED, "mean of his records: he has failed to deliver"),
+        (~failed & filled, "^", ORANGE, "the same, if he filled a contract"),
+        (failed, "x", RED, "the same, if he has failed to deliver"),
     ):
         if which.any():
             recorded = numbers(shown, "recorded_t_ha")[which]
@@ -51,7 +51,7 @@ def _draw_farmers(axes: Axes, farmers: pd.DataFrame) -> None:
 
 
 def _draw_seasons(axes: Axes, panel: Panel, tried: pd.DataFrame) -> None:
-    title = f"Each season, forecast from those before: {tried['held'].sum()} of {len(tried)} within the range"
+    title = f"Each season, forecast from those before: {tried['held'].sum()} of {len(tried)} in range"
     dress(axes, title, "season", "t/ha, all farms together")
     at, area_ha = numbers(tried, "seasons_before").astype(int), numbers(tried, "area_ha")
     low, high, forecast, actual = (
@@ -72,8 +72,9 @@ def _draw_seasons(axes: Axes, panel: Panel, tried: pd.DataFrame) -> None:
 def _draw_errors(axes: Axes, tried: pd.DataFrame) -> None:
     verdict = overall(tried)
     dress(axes, "Error for one farm", f"from season {str(verdict['from_season'])[:16]} on", "t/ha, root mean square")
-    names = [name.replace(" last", "\nlast") for name in RIVALS.values()]
+    names = [name.replace(" last", "\nlast").replace(" mean", "\nmean") for name in RIVALS.values()]
     bars = axes.bar(names, [verdict[column] for column in RIVALS], color=[BLUE, GREY, GREY], width=0.6)
+    axes.margins(y=0.1)
     axes.bar_label(bars, fmt="%.2f", color=INK, fontsize=9)
 
 
