@@ -1,5 +1,8 @@
 """``contract-farming fit deliveries``"""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -41,7 +44,7 @@ def deliveries(
     """Each farmer's yield and the harvest risk, from your own records, tried on past seasons."""
     from ..analysis.fitting.deliveries import fit_deliveries
 
-    with showing_progress() as tell:
+    with showing_progress() as tell, _advice_as_flags():
         tell("Learning from the records")
         fit = fit_deliveries(
             file,
@@ -53,7 +56,7 @@ def deliveries(
         summary = fit.summary()
         written = {} if as_json and out is None else _save(fit, file, out, overwrite)
     for warning in fit.warnings:
-        warn(warning)
+        warn(_as_flags(warning))
     if as_json:
         return print_json(summary | {"files": {name: str(path) for name, path in written.items()}})
     _show_learnt(fit, summary)
@@ -64,7 +67,25 @@ def deliveries(
     for note in summary["notes"]:
         say(f"  {note}")
     say(f"\nSee {written['picture']}. Every farmer is in {written['farmer_yields']}.")
-    say("To plan on these records, name their file as tables.deliveries in a scenario.")
+    say("To plan on these records, name their file as tables.deliveries in a scenario, or see contract-farming init.")
+
+
+@contextmanager
+def _advice_as_flags() -> Iterator[None]:
+    from ..scenarios import InputError
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*map(_as_flags, error.problems)) from None
+
+
+def _as_flags(text: str) -> str:
+    """The reader's advice names a scenario's keys, and here there is no scenario."""
+    text = re.sub(r", or set tables\.\w+\.skip = \[.*?\]", "", text)
+    text = re.sub(r'tables\.\w+\.(column|unit)s\.(\w+) = "(.*?)"', r'--\1 "\2=\3"', text)
+    text = re.sub(r"tables\.\w+\.(column|unit)s\.(\w+)", r"--\1 \2=...", text)
+    return re.sub(r"tables\.\w+\.(\w+) = ", r"--\1 ", text)
 
 
 def _save(fit: "DeliveryFit", file: Path, out: Path | None, overwrite: bool) -> dict[str, Path]:

@@ -1,7 +1,7 @@
 """What a buyer's records of past seasons say about the next: each farmer's yield, the shocks, and the doubt in both."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -11,27 +11,17 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ...scenarios.history.account import ReadAs
-from ...scenarios.reading.deliveries import checked_deliveries
-from ...scenarios.reading.options import Reading, ReadOptions
-from ...scenarios.reading.reader import Layout, Table, read_as
+from ...scenarios.reading.options import ReadOptions
 from ...scenarios.reading.sheets import Source
 from ...scenarios.spec.errors import InputError
 from ...scenarios.spec.limits import MAX_SUPPLY_CELLS
-from ...scenarios.spec.tables import SPECS
 from ...scenarios.world.panel_notes import cv_of, prior_notes
 from ...scenarios.world.records import Learnt, learn
+from .delivery_files import read_records, read_roster
 from .delivery_forecast import backtest, draw_harvests, overall
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_RECORDS = SPECS["deliveries"]
-_ROSTER = replace(
-    _RECORDS,
-    name="roster",
-    columns=tuple(column for column in _RECORDS.columns if column.name in ("farmer", "area_ha", "district")),
-    key=("farmer",),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +71,7 @@ class DeliveryFit:
         for name, value, least in (("samples", samples, 1), ("seed", seed, 0)):
             if not isinstance(value, Integral) or value < least:
                 raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more.")
-        farms = _usable(read_as(roster, _ROSTER, Reading(ReadOptions()))).frame
+        farms = read_roster(roster).frame
         if samples * len(farms) > MAX_SUPPLY_CELLS:
             raise InputError(
                 f"{samples:,} samples × {len(farms):,} farmers is over the limit, {MAX_SUPPLY_CELLS:,}. Ask for fewer."
@@ -141,29 +131,5 @@ def fit_deliveries(
 
     ``columns`` gives the file's heading for any of our columns, and ``units`` the unit of any whose heading has none.
     """
-    layout = Layout(dict(columns or {}), dict(units or {}))
-    read = read_as(records, _RECORDS, Reading(options or ReadOptions()), layout)
-    table = _usable(checked_deliveries(read))
-    return DeliveryFit(table.frame, [_account(read, table)], table.warnings, learn(table.frame))
-
-
-def _usable(table: Table) -> Table:
-    if table.problems:
-        raise InputError(*table.problems)
-    if table.frame.empty:
-        raise InputError(f"{table.name}: has no rows.")
-    return table
-
-
-def _account(read: Table, used: Table) -> ReadAs:
-    tonnes = [one for one in read.account.used if one.column in ("harvest_t", "delivered_t")]
-    blank = int(read.frame[["harvest_t", "delivered_t"]].isna().to_numpy().all(axis=1).sum())
-    left_out = {"with no tonnes": blank, "with no area or no contract": len(read.frame) - len(used.frame) - blank}
-    return ReadAs(
-        file=read.name,
-        column=", ".join(one.heading for one in tonnes),
-        unit=", ".join(dict.fromkeys(one.unit or "t" for one in tonnes)),
-        time_step="season",
-        rows_used=len(used.frame),
-        left_out={reason: count for reason, count in left_out.items() if count},
-    )
+    table, account = read_records(records, columns or {}, units or {}, options or ReadOptions())
+    return DeliveryFit(table.frame, [account], table.warnings, learn(table.frame))

@@ -13,7 +13,7 @@ from .panel_farms import FarmFit
 from .panel_seasons import PRIOR_MEDIANS
 
 _LAWS = 64
-_PARTS = ("season", "region", "district")
+_PARTS = ["season", "region", "district"]
 
 
 class NextSeason(NamedTuple):

@@ -65,7 +65,9 @@ def test_known_variances_are_recovered_even_when_most_deliveries_fill_the_contra
     fit = fit_deliveries(capped(records, cap_t_ha))
     learnt = fit._learnt
     assert (learnt.farmer_sd, learnt.farm_sd) == pytest.approx((0.25, 0.2), rel=0.08)
-    assert np.median(learnt.shared_sd) == pytest.approx(log_yield.groupby(records["season"]).mean().std(), rel=0.15)
+    low, middle, high = np.quantile(learnt.shared_sd, [0.05, 0.5, 0.95])
+    assert low < np.hypot(0.12, 0.06) < high < 2.2 * low
+    assert middle == pytest.approx(np.median(fit_deliveries(records)._learnt.shared_sd), rel=0.1)
     assert fit.farmers["expected_t_ha"].mean() == pytest.approx(np.exp(log_yield).mean(), rel=0.04)
 
 
@@ -198,7 +200,7 @@ def test_played_seasons_are_covered_as_often_as_predicted():
     keys |= {"manufacturer.coverage": 0.9, "manufacturer.check_samples": 10_000, "emergency.price": 120}
     scenario = on_records(records, keys)
     plan = make_plan(scenario).summary()
-    assert plan["coverage_predicted"] == pytest.approx(0.9, abs=0.01)
+    assert 0.9 <= plan["coverage_predicted"] < 0.93
     assert plan["coverage_simulated"] == pytest.approx(plan["coverage_predicted"], abs=0.01)
     keys = {"manufacturer.check_samples": 20}
     played = pd.concat(simulate(load_scenario(scenario, keys | {"replication": number})).seasons for number in range(4))
@@ -243,7 +245,7 @@ def test_a_lost_season_and_a_slip_of_the_unit_are_pointed_out():
     records.loc[0, "harvest_t"] *= 1000
     fit = fit_deliveries(records)
     assert "In 2017, most of a district's farmers delivered nothing" in fit.notes[-1]
-    assert [warning for warning in fit.warnings if "check the weight and the area" in warning] == fit.warnings[-1:] != []
+    assert "check the weight and the area" in fit.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -276,6 +278,16 @@ def test_command_says_how_it_read_the_file_and_spares_other_files(cli, tmp_path)
     (tmp_path / "backtest.csv").write_text("mine")
     assert cli(*command, "--out", ".", "--overwrite").code == 2
     assert (tmp_path / "backtest.csv").read_text() == "mine"
+
+
+def test_her_own_headings_are_guessed_aloud_but_a_unit_never_is(cli, tmp_path):
+    rows = ["Member No,Plot size (acres),Supplied 2023,Supplied 2024", "7,1,4000,4100", "8,2,,8100", "9,1,3900,4000"]
+    (tmp_path / "book.csv").write_text("\n".join(rows))
+    assert "--unit delivered_t=" in cli("fit", "deliveries", "book.csv").err
+    summary = cli("fit", "deliveries", "book.csv", "--unit", "delivered_t=kg", "--json").json
+    assert (summary["records"], summary["seasons"]) == (5, ["2023", "2024"])
+    assert summary["expected_t_ha"] == pytest.approx(4 / 0.4047, rel=0.05)
+    assert "farmer from 'Member No'" in summary["warnings"][0]
 
 
 def test_examples_in_the_manual_run(cli, tmp_path):

@@ -1,0 +1,97 @@
+"""Reads a buyer's records with no scenario around them: under our column names, or as `init` would guess hers."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from ...scenarios.building.areas import with_rosters_areas
+from ...scenarios.building.surveying import survey
+from ...scenarios.history.account import ReadAs
+from ...scenarios.reading.deliveries import checked_deliveries
+from ...scenarios.reading.options import Reading, ReadOptions
+from ...scenarios.reading.reader import Layout, Table, fold, read_as
+from ...scenarios.reading.sheets import Source
+from ...scenarios.spec.errors import InputError
+from ...scenarios.spec.tables import SPECS
+
+_RECORDS = SPECS["deliveries"]
+_ROSTER = replace(
+    _RECORDS,
+    name="roster",
+    columns=tuple(column for column in _RECORDS.columns if column.name in ("farmer", "area_ha", "district")),
+    key=("farmer",),
+)
+_TONNES = ("harvest_t", "delivered_t")
+
+
+def read_records(
+    source: Source, columns: Mapping[str, str], units: Mapping[str, str], options: ReadOptions
+) -> tuple[Table, ReadAs]:
+    """The checked table, and an account of how it was read."""
+    try:
+        read = read_as(source, _RECORDS, Reading(options, _RECORDS.name), Layout(dict(columns), dict(units)))
+    except InputError:
+        if (read := _guessed(source, columns, units, options)) is None:
+            raise
+    if not any(one.column in _TONNES for one in read.account.used):
+        read = _guessed(source, columns, units, options) or read
+    table = _usable(checked_deliveries(read))
+    return table, _account(read, table)
+
+
+def read_roster(source: Source) -> Table:
+    """The farmers to forecast for."""
+    return _usable(read_as(source, _ROSTER, Reading(ReadOptions())))
+
+
+def _guessed(
+    source: Source, columns: Mapping[str, str], units: Mapping[str, str], options: ReadOptions
+) -> Table | None:
+    """The records in her own workbook, whose roster may give the areas and districts. None if none are found."""
+    if not isinstance(source, str | PathLike):
+        return None
+    try:
+        found = survey(Path(source), options, columns)
+    except InputError:
+        return None
+    if found.missing or "deliveries" not in found.layouts:
+        return None
+
+    def read(name: str) -> Table:
+        layout, spec = found.layouts[name], SPECS[name]
+        stated = {column.name: units[column.name] for column in spec.columns if column.name in units}
+        spec = spec.without_needing("area_ha") if name == "deliveries" else spec
+        return read_as(source, spec, Reading(found.options[name], name), replace(layout, units=layout.units | stated))
+
+    records, roster = read("deliveries"), _usable(read("farmers"))
+    records, farms = with_rosters_areas(records, roster), roster.frame
+    home = records.frame["farmer"].map(fold).map(farms["district"].set_axis(farms["farmer"].map(fold))).fillna("")
+    frame = records.frame.assign(district=records.frame["district"].where(records.frame["district"] != "", home))
+    read_from = (*roster.account.used, *records.account.used)
+    taken = {one.column: one.heading for one in read_from if one.heading in found.headings and not one.season}
+    guesses = ", ".join(f"{ours} from '{theirs}'" for ours, theirs in taken.items() if ours in frame and ours != theirs)
+    said = f"{records.name}: its headings are not ours, so these are guesses: {guesses}. --column corrects one."
+    return replace(records, frame=frame, warnings=[*[said] * bool(guesses), *records.warnings])
+
+
+def _usable(table: Table) -> Table:
+    if table.problems:
+        raise InputError(*table.problems)
+    if table.frame.empty:
+        raise InputError(f"{table.name}: has no rows.")
+    return table
+
+
+def _account(read: Table, used: Table) -> ReadAs:
+    tonnes = [one for one in read.account.used if one.column in _TONNES]
+    blank = int(read.frame[list(_TONNES)].isna().to_numpy().all(axis=1).sum())
+    left_out = {"with no tonnes": blank, "with no area or no contract": len(read.frame) - len(used.frame) - blank}
+    return ReadAs(
+        file=read.name,
+        column=", ".join(one.heading for one in tonnes),
+        unit=", ".join(dict.fromkeys(one.unit or "t" for one in tonnes)),
+        time_step="season",
+        rows_used=len(used.frame),
+        left_out={reason: count for reason, count in left_out.items() if count},
+    )
