@@ -17,7 +17,7 @@ from ...scenarios.spec.errors import InputError
 from ...scenarios.spec.limits import MAX_SUPPLY_CELLS
 from ...scenarios.world.panel_notes import cv_of, prior_notes
 from ...scenarios.world.records import Learnt, learn
-from .delivery_files import read_records, read_roster
+from .delivery_files import read_deliveries, read_roster
 from .delivery_forecast import backtest, draw_harvests, overall
 
 if TYPE_CHECKING:
@@ -131,5 +131,5 @@ def fit_deliveries(
 
     ``columns`` gives the file's heading for any of our columns, and ``units`` the unit of any whose heading has none.
     """
-    table, account = read_records(records, columns or {}, units or {}, options or ReadOptions())
+    table, account = read_deliveries(records, columns or {}, units or {}, options or ReadOptions())
     return DeliveryFit(table.frame, [account], table.warnings, learn(table.frame))

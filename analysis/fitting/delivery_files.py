@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ...scenarios.building.areas import with_rosters_areas
+from ...scenarios.building.past_seasons import read_records
 from ...scenarios.building.surveying import survey
 from ...scenarios.history.account import ReadAs
 from ...scenarios.reading.deliveries import checked_deliveries
@@ -25,7 +25,7 @@ _ROSTER = replace(
 _TONNES = ("harvest_t", "delivered_t")
 
 
-def read_records(
+def read_deliveries(
     source: Source, columns: Mapping[str, str], units: Mapping[str, str], options: ReadOptions
 ) -> tuple[Table, ReadAs]:
     """The checked table, and an account of how it was read."""
@@ -58,14 +58,13 @@ def _guessed(
     if found.missing or "deliveries" not in found.layouts:
         return None
 
-    def read(name: str) -> Table:
-        layout, spec = found.layouts[name], SPECS[name]
-        stated = {column.name: units[column.name] for column in spec.columns if column.name in units}
-        spec = spec.without_needing("area_ha") if name == "deliveries" else spec
-        return read_as(source, spec, Reading(found.options[name], name), replace(layout, units=layout.units | stated))
+    def how(name: str) -> tuple[Reading, Layout]:
+        layout = found.layouts[name]
+        stated = {column.name: units[column.name] for column in SPECS[name].columns if column.name in units}
+        return Reading(found.options[name], name), replace(layout, units=layout.units | stated)
 
-    records, roster = read("deliveries"), _usable(read("farmers"))
-    records, farms = with_rosters_areas(records, roster), roster.frame
+    roster = _usable(read_as(source, SPECS["farmers"], *how("farmers")))
+    records, farms = read_records(Path(source), *how("deliveries"), roster), roster.frame
     home = records.frame["farmer"].map(fold).map(farms["district"].set_axis(farms["farmer"].map(fold))).fillna("")
     frame = records.frame.assign(district=records.frame["district"].where(records.frame["district"] != "", home))
     read_from = (*roster.account.used, *records.account.used)
