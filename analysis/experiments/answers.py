@@ -193,6 +193,6 @@ def _trade_off(sweep: Comparisons) -> Iterator[str]:
     else:
         named = "; ".join(names) if len(names) <= _MOST_CHANGES else f"they run from {names[0]} to {names[-1]}"
         yield (
-            f"On average, nothing beats {len(best):,} of the {len(sweep.unbeaten):,} policies for both sides. From "
-            f"the manufacturer's cheapest to the farmers' best: {named}."
+            f"{len(best):,} of the {len(sweep.unbeaten):,} policies are unbeaten: any other that is better for one "
+            f"side is worse for the other. From the manufacturer's cheapest to the farmers' best: {named}."
         )

@@ -12,6 +12,7 @@ import numpy as np
 from ..statistics import CONFIDENCE, Estimate, alike, estimate, paired_difference
 from .cells import COLUMNS
 from .execution import Gathered
+from .matching import TOLERANCE
 from .measures import COST, FURTHER, HEADLINE, INCOME, OCCASIONAL, Measure
 from .policies import MATCHED, Grid
 
@@ -132,7 +133,7 @@ class Comparisons:
     @cached_property
     def unbeaten(self) -> dict[int, bool]:
         """For each policy that played throughout: whether none is better for one side and as good for the other."""
-        cost, income = (self.values[measure.column].mean(axis=1) for measure in (COST, INCOME))
+        cost, income = map(self._ranked_by, (COST, INCOME))
         whole = [policy for policy in sorted([self.baseline_number, *self.rivals]) if np.isfinite(cost[policy])]
         verdicts, best = {}, None
         for policy in sorted(whole, key=lambda policy: (float(f"{cost[policy]:.12g}"), -income[policy])):
@@ -142,3 +143,10 @@ class Comparisons:
             )
             best = policy if verdicts[policy] else best
         return dict(sorted(verdicts.items()))
+
+    def _ranked_by(self, measure: Measure) -> np.ndarray:
+        """Each policy's mean. One that was matched to the baseline's counts as equal to it, and not a hair apart."""
+        means = self.values[measure.column].mean(axis=1)
+        if self.grid.match and self.grid.match.measure == measure.column:
+            means[np.abs(self.values["match_miss"].mean(axis=1)) <= TOLERANCE] = means[self.baseline_number]
+        return means

@@ -79,7 +79,7 @@ def carried_out(
         if how.out:
             claiming = claim_folder(folder, how.kind, overwrite=how.overwrite, reads=grid.files, resume=True)
             claim = stack.enter_context(claiming)
-            _begin(claim, grid, cast, save_inputs)
+            _begin(claim, grid, cast, goal, save_inputs)
         with (folder / LOG).open("a+b") as log:
             journal = Journal(folder, log, grid.cells)
             detail = how.detail or journal.has_detail()
@@ -99,12 +99,12 @@ def carried_out(
             yield gathered, stage
 
 
-def _begin(claim: Claim, grid: Grid, cast: Cast, save_inputs: Callable[[Path], None]) -> None:
+def _begin(claim: Claim, grid: Grid, cast: Cast, goal: Goal | None, save_inputs: Callable[[Path], None]) -> None:
     if claim.resumed:
-        refuse_another(claim.folder, grid, cast)
+        refuse_another(claim.folder, grid, cast, goal)
         return
     with claim.writing(details=_details(cast)) as stage:
-        write_json(stage / IDENTITY, identity_of(grid, cast))
+        write_json(stage / IDENTITY, identity_of(grid, cast, goal))
         save_inputs(stage)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from ...scenarios import InputError
 from ...scenarios.spec.schema import Settings
 from .casting import Cast
+from .cells import Goal
 from .checking import checksum_of
 from .description import dotted, label_of
 from .policies import Grid, Policy
@@ -25,7 +26,7 @@ _FIRST_COLUMNS = {
 """In version 0.1.0, of the tables that have gained columns since."""
 
 
-def identity_of(grid: Grid, cast: Cast) -> dict[str, Any]:
+def identity_of(grid: Grid, cast: Cast, goal: Goal | None) -> dict[str, Any]:
     """The first policy in full, and where each of the others departs from it."""
     first = grid.policies[0]
 
@@ -36,17 +37,17 @@ def identity_of(grid: Grid, cast: Cast) -> dict[str, Any]:
         "package_version": version("contract-farming"),
         "replications": grid.replications,
         "classes": cast.custom,
-        "match": grid.match and asdict(grid.match),
+        "match": goal and asdict(goal.match) | {"baseline": goal.baseline.name},
         "scenario": keys(first, None),
         "policies": {policy.name: keys(policy, first) for policy in grid.policies},
     }
 
 
-def refuse_another(folder: Path, grid: Grid, cast: Cast) -> None:
+def refuse_another(folder: Path, grid: Grid, cast: Cast, goal: Goal | None) -> None:
     """Raise ``InputError`` unless the folder holds this experiment."""
     try:
         saved = json.loads((folder / IDENTITY).read_bytes())
-        now = identity_of(grid, cast) if "classes" in saved else _as_first_saved(grid, cast)
+        now = identity_of(grid, cast, goal) if "classes" in saved else _as_first_saved(grid, cast, goal)
         difference = next(_differences(saved, now), None)
     except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
         raise InputError(f"{folder / IDENTITY}: is missing or damaged, so nothing can resume. {_AFRESH}") from None
@@ -54,7 +55,7 @@ def refuse_another(folder: Path, grid: Grid, cast: Cast) -> None:
         raise InputError(f"{folder}: holds a different experiment: {difference}. {_AFRESH}")
 
 
-def _as_first_saved(grid: Grid, cast: Cast) -> dict[str, Any]:
+def _as_first_saved(grid: Grid, cast: Cast, goal: Goal | None) -> dict[str, Any]:
     """The identity that version 0.1.0 would have given it. That version's cells are still valid."""
 
     @cache
@@ -68,7 +69,7 @@ def _as_first_saved(grid: Grid, cast: Cast) -> dict[str, Any]:
         replace(policy, tables={table: checksum(table, now) for table, now in policy.tables.items()})
         for policy in grid.policies
     ]
-    return identity_of(replace(grid, policies=policies), cast) | {"package_version": "0.1.0"}
+    return identity_of(replace(grid, policies=policies), cast, goal) | {"package_version": "0.1.0"}
 
 
 def _differences(saved: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:

@@ -65,7 +65,7 @@ FURTHER = (
         "money",
         "the simulated cost",
         "The first plan's cost, tried on many fresh seasons. It is far less noisy than the cost, but leaves out "
-        "learning, unforeseen events and any agents of your own.",
+        "learning, unforeseen events and farmers of a custom class.",
     ),
     Measure("coverage_simulated", "Simulated coverage", "share", "the simulated coverage", "Coverage in that trial."),
     Measure(

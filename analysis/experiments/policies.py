@@ -100,7 +100,7 @@ class Grid:
     def along(self, policy: int, *axes: str) -> np.ndarray:
         """The numbers of the policies that differ from this one only on these axes, with a dimension for each."""
         shape = [len(labels) for labels in self.axes.values()]
-        place = dict(zip(self.axes, np.unravel_index(policy, shape), strict=True))
+        place: dict[str, Any] = dict(zip(self.axes, np.unravel_index(policy, shape), strict=True))
         place |= zip(axes, np.ix_(*(range(len(self.axes[axis])) for axis in axes)), strict=True)
         return np.asarray(np.ravel_multi_index(tuple(place.values()), shape))
 

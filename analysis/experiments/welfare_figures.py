@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..drawing.style import BLUE, FAINT, GREY, INK, short_number
@@ -10,10 +11,10 @@ from .answers import foremost
 from .comparisons import Comparisons, GroupChange
 from .incidence import GROUPINGS
 from .measures import COST, INCOME
-from .naming import capital, group_name, policy_name, short_name
+from .naming import capital, group_name, policy_name
 from .panels import Drawing, draw_changes, folded, new_panel, rows_height
 
-_MOST_GROUPS, _MOST_POINTS_NAMED = 10, 20
+_MOST_GROUPS, _MOST_POINTS_NAMED = 10, 12
 
 
 def draw_incidence(sweep: Comparisons) -> Iterator[Drawing]:
@@ -55,25 +56,26 @@ def draw_trade_off(sweep: Comparisons) -> Iterator[Drawing]:
     cost, income = (sweep.values[measure.column][policies].mean(axis=1) for measure in (COST, INCOME))
     best = np.array(list(sweep.unbeaten.values()))
     labels = f"manufacturer's cost a season, {currency}", f"income a farmer, {currency}"
-    figure, axes = new_panel("Cost against farmers' income", 4.0, *labels, width=4.6)
-    order = np.flatnonzero(best)[np.argsort(cost[best])]
-    axes.plot(cost[order], income[order], "o:", color=BLUE, linewidth=1, markersize=6)
-    axes.scatter(cost[~best], income[~best], s=30, c="white", edgecolors=GREY)
     is_base = policies == sweep.baseline_number
-    axes.scatter(cost[is_base], income[is_base], s=150, marker="s", c="none", edgecolors=INK, linewidths=0.8)
-    axes.margins(0.12)
+    named = sorted(np.lexsort((~best, ~is_base))[:_MOST_POINTS_NAMED].tolist(), key=cost.__getitem__)
+    figure, axes = new_panel("Cost against farmers' income", 3.6 + 0.2 * len(named), *labels, width=4.4)
+    order = np.flatnonzero(best)[np.argsort(cost[best])]
+    axes.plot(cost[order], income[order], ":", color=BLUE, linewidth=1)
+    axes.scatter(cost, income, s=12, c=np.where(best, BLUE, GREY).tolist())
+    for number, point in enumerate(named, 1):
+        ink, fill = ("white", BLUE) if best[point] else (INK, "white")
+        shape = {"boxstyle": f"{'square' if is_base[point] else 'circle'},pad=0.2", "fc": fill, "ec": GREY}
+        axes.text(cost[point], income[point], str(number), color=ink, bbox=shape, fontsize=8, ha="center", va="center")
+    axes.margins(0.1)
     axes.xaxis.set(major_locator=MaxNLocator(4), major_formatter=FuncFormatter(short_number))
-    places = axes.transLimits.transform(np.column_stack([cost, income])) if axes.get_xlim() else np.empty((0, 2))
-    named: list[int] = []
-    for point in np.lexsort((~best, ~is_base))[:_MOST_POINTS_NAMED].tolist():
-        if not (abs(places[named] - places[point]) < (0.4, 0.06)).all(axis=1).any():
-            side = 1 if places[point, 0] < 0.55 else -1
-            look = {"ha": "left" if side > 0 else "right", "va": "center", "color": BLUE if best[point] else GREY}
-            name, at = folded(short_name(sweep, int(policies[point])), 24), (cost[point], income[point])
-            axes.annotate(name, at, (9 * side, 0), textcoords="offset points", fontsize=8.5, **look)
-            named.append(point)
+    names = [folded(f"{n}  {policy_name(sweep, int(policies[point]))}", 56) for n, point in enumerate(named, 1)]
+    look = {"frameon": False, "fontsize": 9, "handlelength": 0, "handletextpad": 0, "labelspacing": 0.3}
+    colours = [BLUE if best[point] else INK for point in named]
+    figure.legend(
+        [Line2D([], [], linestyle="") for _ in named], names, loc="outside lower left", labelcolor=colours, **look
+    )
     caption = (
-        "Up and to the left is better for both. A filled mark is a policy that no other beats on both means, and the "
+        "Up and to the left is better for both. Blue marks a policy that no other beats on both means, and the "
         "square is the baseline. Means that lie close together may swap places with other luck."
     )
     caption += " trade_off.csv names every point." * (len(named) < len(policies))

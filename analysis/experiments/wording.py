@@ -83,7 +83,7 @@ def _position(sweep: Sweep, policy: int) -> list[tuple[str, str]]:
 def _with_interval(mean: Estimate, measure: Measure) -> str:
     """A share's interval may be cut off at 0 or 1, and is then written out."""
     if measure.unit == "share" and mean.margin > 0 and (mean.low == 0 or mean.high == 1):
-        return f"{100 * mean.mean:.1f} ({100 * mean.low:.3g} to {100 * mean.high:.3g})"
+        return f"{100 * mean.mean:.1f} ({round(100 * mean.low, 2):.3g} to {round(100 * mean.high, 2):.3g})"
     return measure.show(mean.mean, mean.margin)
 
 

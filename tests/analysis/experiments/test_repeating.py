@@ -65,6 +65,14 @@ def test_a_repeat_cannot_ask_another_question(saved, options, complaint):
         sweep(saved, **options)
 
 
+def test_cells_that_were_matched_to_one_baseline_do_not_serve_another(tmp_path):
+    options = {"match": "total_cost", "replications": 1, "workers": 1, "out": tmp_path}
+    sweep(village(), PRICES, **options)
+    assert sweep(tmp_path, out=tmp_path).counts()["resumed"] == 4
+    with pytest.raises(InputError, match="different experiment: match was"):
+        sweep(village(), PRICES, baseline="menu.price_level=1", **options)
+
+
 def test_a_folder_is_not_overwritten_by_its_own_repeat_and_damage_is_reported(saved):
     before = contents(saved)
     with pytest.raises(InputError, match="being read"):
