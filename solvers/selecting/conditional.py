@@ -5,8 +5,10 @@ Given draw k of all that they share, farms are independent, and the normal appro
     coverage(Y) = mean over k of Φ((m[k]·Y - demand mean) / √(demand variance + v[k]·Y))
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -16,7 +18,7 @@ from .coverage import CoverageRule, Supplies
 
 SURE = 9.0  # Φ is 0 or 1 to the last bit this many standard deviations out
 _ROUNDING = 1e-12  # of a probability: 19 draws of 20 reach 0.95
-_MOST_STEPS = 200
+_REMEMBERED = 4
 _FEW_FLIPS = 64
 
 
@@ -48,7 +50,7 @@ class ConditionalRule(CoverageRule):
         self.demand_variance: float = problem.demand_sd**2
         self.risk = 1 - (problem.coverage or 0.5) + _ROUNDING  # the chance of falling short that is allowed
         self.least_sd = max(1e-3 * self.tolerance, 1e-100)  # so that a certain surplus needs no case of its own
-        self._latest: tuple[np.ndarray, np.ndarray] | None = None
+        self._known_totals, self._known_spare = Recent(), Recent()
 
     def loads(self, farmers: np.ndarray) -> np.ndarray:
         supply, group, scale = self.supply, self.supply.group[farmers], self.supply.scale[farmers, None]
@@ -58,12 +60,13 @@ class ConditionalRule(CoverageRule):
         return np.column_stack([self.supply.group[farmers], self.supply.scale[farmers]])
 
     def totals(self, shares: np.ndarray) -> np.ndarray:
-        latest, supply = self._latest, self.supply
-        if latest is None or not np.array_equal(latest[0], shares):  # a search asks about one plan several times
-            surplus = row_sums(supply.mean, self.by_group(supply.scale * shares)) - self.demand_mean
-            variance = row_sums(supply.variance, self.by_group(supply.scale**2 * shares)) + self.demand_variance
-            latest = self._latest = shares.copy(), np.append(surplus, variance)
-        return latest[1].copy()
+        return self._known_totals.recall(self._add_up, shares).copy()
+
+    def _add_up(self, shares: np.ndarray) -> np.ndarray:
+        supply = self.supply
+        surplus = row_sums(supply.mean, self.by_group(supply.scale * shares)) - self.demand_mean
+        variance = row_sums(supply.variance, self.by_group(supply.scale**2 * shares)) + self.demand_variance
+        return np.append(surplus, variance)
 
     def by_group(self, values: np.ndarray) -> np.ndarray:
         """(groups,) the sums of (farmers,) values."""
@@ -96,9 +99,18 @@ class ConditionalRule(CoverageRule):
 
     def tonnes_to_spare(self, totals: np.ndarray) -> float:
         """How much more demand the plan could cover."""
+        return self._known_spare.recall(self._find_spare, totals)
+
+    def _find_spare(self, totals: np.ndarray) -> float:
         surplus, sd = self.surplus(totals), self.sd(totals)
+
+        def excess(more: float) -> tuple[float, float]:
+            score = (more - surplus) / sd
+            return float(ndtr(score).sum()) - self.risk * self.draws, float((density(score) / sd).sum())
+
         low, high = float((surplus - SURE * sd).min()), float((surplus + SURE * sd).max())
-        return last_within(lambda more: ndtr((more - surplus) / sd).mean() - self.risk, low, high)
+        critical = min(int(self.risk * self.draws), self.draws - 1)
+        return last_within(excess, low, high, float(np.partition(surplus, critical)[critical]))
 
     def slope(self, shares: np.ndarray) -> np.ndarray:
         """(farmers,) the tonnes that each farmer adds to the margin.
@@ -109,7 +121,7 @@ class ConditionalRule(CoverageRule):
         surplus, sd = self.surplus(totals) - self.tonnes_to_spare(totals), self.sd(totals)
         neighbours = int(min(self.risk, 1 - self.risk) * self.draws / 5)
         blurred = np.maximum(sd, np.partition(np.abs(surplus), neighbours)[neighbours])
-        weights = np.exp(-0.5 * np.minimum((surplus / blurred) ** 2, 1e3)) / blurred
+        weights = density(surplus / blurred) / blurred
         weights /= weights.sum()
         on_variance = np.where(sd > self.least_sd, weights * surplus / (2 * blurred**2), 0.0)
         return self.weighted(weights) - column_sums(on_variance, supply.variance)[supply.group] * supply.scale**2
@@ -152,19 +164,34 @@ class ConditionalRule(CoverageRule):
         return bool(self.least_risks(self.surplus(high), self.sd(low), self.sd(high)).mean() > self.risk)
 
 
-def last_within(excess: Callable[[float], float], low: float, high: float) -> float:
-    """The highest point at which a rising function is not above zero, or the nearer end if there is none between."""
-    below, above, moved = excess(low), excess(high), 0
-    if below > 0 or above <= 0:
-        return low if below > 0 else high
-    precision = 1e-14 * max(abs(low), abs(high))
-    for step in range(_MOST_STEPS):  # false position (the Illinois kind), with a bisection at every third step
-        if high - low <= precision:
-            break
-        middle = low + (high - low) * (below / (below - above) if step % 3 else 0.5)
-        middle = min(max(middle, low + precision / 2), high - precision / 2)
-        if (value := excess(middle)) <= 0:
-            low, below, above, moved = middle, value, above / 2 if moved < 0 else above, -1
-        else:
-            high, above, below, moved = middle, value, below / 2 if moved > 0 else below, 1
+class Recent(dict[bytes, Any]):
+    """The answers for the last few arrays asked about, as a search comes back to one plan several times."""
+
+    def recall(self, work_out: Callable[[np.ndarray], Any], values: np.ndarray) -> Any:
+        key = np.asarray(values, float).tobytes()
+        if key not in self:
+            self[key] = work_out(values)
+            if len(self) > _REMEMBERED:
+                del self[next(iter(self))]
+        return self[key]
+
+
+def density(score: np.ndarray) -> np.ndarray:
+    """The standard normal density."""
+    return np.exp(-0.5 * np.minimum(score * score, 1e3)) / math.sqrt(2 * math.pi)
+
+
+def last_within(excess: Callable[[float], tuple[float, float]], low: float, high: float, guess: float) -> float:
+    """The highest point between two ends at which a rising function is not above zero, or else the low end.
+
+    ``excess`` gives the function and its slope. Newton's steps are taken while they shrink, and halvings otherwise.
+    """
+    precision, point, steps = 1e-13 * max(abs(low), abs(high)), guess, (math.inf, math.inf)
+    while high - low > precision:
+        value, slope = excess(point)
+        low, high = (point, high) if value <= 0 else (low, point)
+        step = abs(value) / max(slope, 1e-200) + precision / 4  # a little past the root, to close in from both sides
+        if step >= min(high - low, steps[0] / 2):
+            step = (high - low) / 2
+        point, steps = point + (step if value <= 0 else -step), (steps[1], step)
     return low

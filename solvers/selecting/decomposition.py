@@ -16,6 +16,7 @@ from .envelopes import DrawRegion, Tangents
 from .flips import base_plan, candidates, round_shares, search_flips, swap_from_best
 from .integer import Budget, branch
 from .master import Relaxed, relax
+from .narrowing import Open, is_too_lax, narrow_all
 from .relaxations import CoveredSamples, Region, quantile_row, sample_row, whole_region
 from .search import Search
 
@@ -26,6 +27,7 @@ _MOST_POLISH_ROUNDS = 15
 _MOST_FLIP_ROUNDS = 60
 _MOST_BRANCHED_FARMERS = 1_500
 _MOST_BRANCHED_CELLS = 20_000  # farmers times samples, under the samples rule
+_MOST_DRAWN_CELLS = 100_000  # farmers times draws, under the conditional rule
 _MOST_FLOWS = 250_000
 _MOST_FLOWS_AS_FALLBACK = 3_000
 
@@ -52,18 +54,21 @@ def solve(search: Search) -> Search:
 def decompose(search: Search) -> None:
     """Work on the problem until the gap is proven or the work runs out, the region with the lowest bound first."""
     region, relaxed = relax_whole(search, with_plans=True)
-    rule = search.problem.rule
-    if isinstance(rule, ConditionalRule) and search.best is not None and rule.draws * search.free.sum() > 100_000:
-        return
-    budget, tickets = Budget(), itertools.count()
-    waiting = [(relaxed.bound, next(tickets), region, relaxed)]
-    settled = math.inf  # the least bound among the regions that are done with
-    for visited in itertools.count():
-        search.raise_bound(min(settled, waiting[0][0]) if waiting else settled)
-        if not waiting or waiting[0][0] == math.inf or (visited and waiting[0][0] >= search.cutoff):
+    waiting, budget = [Open(relaxed.bound, region, relaxed)], Budget()
+    settled = math.inf  # the least bound among the plans that are done with
+    if isinstance(region, DrawRegion) and search.best is not None:
+        settled, waiting = search.cutoff, narrow_all(search, waiting[0])
+        if region.rule.draws * search.free.sum() > _MOST_DRAWN_CELLS:
+            if not search.is_proven:
+                _close_by_flips(search, waiting)
             return
-        bound, _, region, relaxed = heapq.heappop(waiting)
-        elsewhere, halves = min(settled, waiting[0][0]) if waiting else settled, []
+    for visited in itertools.count():
+        search.raise_bound(min(settled, waiting[0].bound) if waiting else settled)
+        if not waiting or waiting[0].bound == math.inf or (visited and waiting[0].bound >= search.cutoff):
+            return
+        lowest = heapq.heappop(waiting)
+        bound, region, relaxed = lowest.bound, lowest.region, lowest.relaxed
+        elsewhere, halves = min(settled, waiting[0].bound) if waiting else settled, []
         for reached, lax_at in _work_on(search, region, relaxed, budget):
             bound = max(bound, reached)
             search.raise_bound(min(bound, elsewhere))
@@ -74,9 +79,30 @@ def decompose(search: Search) -> None:
         for half in halves:
             half.rows = region.rows + half.rows
             tighter = relax(search, half, relaxed.shares)
-            heapq.heappush(waiting, (max(bound, tighter.bound), next(tickets), half, tighter))
+            heapq.heappush(waiting, Open(max(bound, tighter.bound), half, tighter))
         if not halves:
             settled = min(settled, bound)
+
+
+def _close_by_flips(search: Search, waiting: list[Open]) -> None:
+    """Where each split and each branching would be dear: look for a plan again, and close what the flips can."""
+    _follow_tangents(search, waiting[0].relaxed.shares)
+    for region, following in itertools.pairwise([*sorted(waiting), None]):
+        assert region is not None
+        bound = max(region.bound, _prove_by_flips(search, region.relaxed, _PROOF_STEPS))
+        search.raise_bound(min(bound, search.cutoff, following.bound if following else math.inf))
+        if bound < search.cutoff:
+            return
+
+
+def _follow_tangents(search: Search, start: np.ndarray | None = None) -> Relaxed:
+    """Under the conditional rule, offer the best plan near ``start``. The bound holds only if coverage has no price."""
+    assert isinstance(search.problem.rule, ConditionalRule)
+    guess = relax(search, Tangents(search.problem.rule), start, on_stop=round_shares)
+    if guess.coverage_price:
+        round_shares(search, guess)
+        _polish(search, guess)
+    return guess
 
 
 def _work_on(
@@ -88,7 +114,7 @@ def _work_on(
         swap_from_best(search, relaxed)
     _polish(search, relaxed)
     yield relaxed.bound, None
-    if _is_too_lax(search, region, relaxed):
+    if is_too_lax(search, region, relaxed):
         yield _prove_by_flips(search, relaxed, _GLANCE_STEPS), relaxed.shares
     yield _prove_by_flips(search, relaxed, _PROOF_STEPS), None
     cutoff, problem = search.cutoff, search.problem
@@ -103,12 +129,10 @@ def relax_whole(search: Search, *, with_plans: bool = False) -> tuple[Region, Re
     """The relaxation of the whole problem, which also raises the search's bound."""
     rule, region = search.problem.rule, _whole_region(search)
     if isinstance(rule, ConditionalRule):
-        guess = relax(search, Tangents(rule), on_stop=round_shares)
+        guess = _follow_tangents(search)
         if not guess.coverage_price:
             search.raise_bound(guess.bound)
             return region, guess
-        round_shares(search, guess)
-        _polish(search, guess)
     relaxed = relax(search, region, is_whole=True, on_stop=round_shares)
     if isinstance(rule, SampleRule) and rule.failures and not rule.holds(relaxed.shares):
         if with_plans:
@@ -167,13 +191,6 @@ def _polish(search: Search, relaxed: Relaxed) -> None:
         if plan is None or search.has_seen(plan):
             return
         search.offer(plan)
-
-
-def _is_too_lax(search: Search, region: Region, relaxed: Relaxed) -> bool:
-    """Whether the region's rows hide enough of the true shortfall to matter."""
-    still_open = min(search.cost - relaxed.bound, 0.01 * abs(relaxed.bound))
-    hidden = region.hidden(relaxed.shares) * (relaxed.coverage_price or search.typical_price)
-    return hidden > max(0.2 * search.allowance(relaxed.bound), 0.05 * still_open)
 
 
 def _prove_by_flips(search: Search, relaxed: Relaxed, steps: int) -> float:

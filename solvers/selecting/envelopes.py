@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..sums import dot
-from .conditional import SURE, ConditionalRule, last_within
+from .conditional import SURE, ConditionalRule, Recent, density, last_within
 from .relaxations import Region
 from .search import Linear
 
@@ -40,6 +40,7 @@ class DrawRegion(Region):
     low: np.ndarray  # (width,)
     high: np.ndarray  # (width,)
     walls: list[Linear] = field(default_factory=list)  # the rows that splitting has added
+    _known_needs: Recent = field(default_factory=Recent, init=False)
 
     def shortfall(self, shares: np.ndarray) -> float:
         return max([self._tonnes_needed(self.rule.totals(shares)), *(wall.at(shares) for wall in self.walls)])
@@ -83,37 +84,44 @@ class DrawRegion(Region):
     def _kindest(self, surplus: np.ndarray) -> np.ndarray:
         return self.rule.least_risks(surplus, self.rule.sd(self.low), self.rule.sd(self.high))
 
-    def _tail(self, surplus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The chance of falling short at a surplus of zero or more, and how fast it falls."""
-        sd = self.rule.sd(self.low)
-        score = np.clip(surplus / sd, 0.0, 4 * SURE)
-        return ndtr(-score), np.exp(-0.5 * score**2) / (np.sqrt(2 * np.pi) * sd)
+    @cached_property
+    def _least_sd(self) -> np.ndarray:
+        return self.rule.sd(self.low)
 
     @cached_property
     def _line(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each draw's knee, the envelope there, and how fast the line falls."""
-        low, high = self.rule.surplus(self.low), self.rule.surplus(self.high)
-        start, before = self._kindest(low), np.maximum(low, 0.0)
-        knee = before + SURE * self.rule.sd(self.low)
-        for _ in range(_HALVINGS):
-            middle = (before + knee) / 2
-            risk, fall = self._tail(middle)
-            is_under = risk + fall * (middle - low) <= start
-            before, knee = np.where(is_under, before, middle), np.where(is_under, middle, knee)
-        is_chord = (knee >= high) & (low < 0)
-        knee = np.where(is_chord, high, np.where(low < 0, knee, low))
-        risk = self._kindest(knee)
-        fall = np.divide(start - risk, knee - low, out=np.zeros(len(low)), where=knee > low)
-        return np.where(is_chord, np.inf, knee), risk + fall * knee, fall
+        """Each draw's knee, and its line's height at zero and rate of fall. A range above zero needs no line."""
+        knees, at_zero, falls = np.full(self.rule.draws, -np.inf), np.zeros(self.rule.draws), np.zeros(self.rule.draws)
+        bent = np.flatnonzero(self.rule.surplus(self.low) < 0)
+        low, high = self.rule.surplus(self.low)[bent], self.rule.surplus(self.high)[bent]
+        sd, most_sd = self._least_sd[bent], self.rule.sd(self.high)[bent]
+        start, depth, score = ndtr(-low / most_sd), -low / sd, np.full(len(bent), SURE)
+        for halving in range(1, _HALVINGS):  # the first score at which the tail's tangent passes under the start
+            nearer = score - SURE / 2**halving
+            score = np.where(ndtr(-nearer) + density(nearer) * (nearer + depth) <= start, nearer, score)
+        is_chord = score * sd >= high
+        knee = np.where(is_chord, high, score * sd)
+        risk = self.rule.least_risks(knee, sd, most_sd)
+        falls[bent] = np.divide(start - risk, knee - low, out=np.zeros(len(bent)), where=knee > low)
+        knees[bent], at_zero[bent] = np.where(is_chord, np.inf, knee), risk + falls[bent] * knee
+        return knees, at_zero, falls
 
     def _envelope(self, surplus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each draw's envelope, and how fast it falls."""
-        (knee, at_zero, fall), (risk, tail_fall) = self._line, self._tail(surplus)
-        on_line = (surplus < knee) & (self.rule.surplus(self.low) < 0)
-        risk = risk - tail_fall * np.minimum(surplus, 0.0)  # under the range, the tangent at zero
-        return np.where(on_line, at_zero - fall * surplus, risk), np.where(on_line, fall, tail_fall)
+        (knee, at_zero, fall), score = self._line, np.clip(surplus / self._least_sd, 0.0, 4 * SURE)
+        tail_fall, on_line = density(score) / self._least_sd, surplus < knee
+        tail = ndtr(-score) - tail_fall * np.minimum(surplus, 0.0)  # under the range, the tangent at zero
+        return np.where(on_line, at_zero - fall * surplus, tail), np.where(on_line, fall, tail_fall)
 
     def _tonnes_needed(self, totals: np.ndarray) -> float:
+        return self._known_needs.recall(self._find_need, totals)
+
+    def _find_need(self, totals: np.ndarray) -> float:
         rule, surplus = self.rule, self.rule.surplus(totals)
+
+        def excess(less: float) -> tuple[float, float]:
+            risks, falls = self._envelope(surplus - less)
+            return float(risks.sum()) - rule.risk * rule.draws, float(falls.sum())
+
         reach = rule.demand_mean + SURE * float(rule.sd(self.high).max())
-        return -last_within(lambda less: self._envelope(surplus - less)[0].mean() - rule.risk, -reach, reach)
+        return -last_within(excess, -reach, reach, 0.0)

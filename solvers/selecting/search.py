@@ -103,6 +103,9 @@ class Search:
         """Report progress, and stop if time is up."""
         if self.progress:
             self.progress(f"{doing}, gap {self.proven_gap:.3%}" if self.proven_gap < 1 else doing)
+        self.check_time()
+
+    def check_time(self) -> None:
         if time.perf_counter() >= self.deadline:
             raise OutOfTime
 
