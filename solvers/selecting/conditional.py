@@ -117,18 +117,20 @@ class ConditionalRule(CoverageRule):
 
         Among many draws, near ones are blurred together, so that the slope follows their law and not their noise.
         """
-        totals, supply = self.totals(shares), self.supply
+        totals = self.totals(shares)
         surplus, sd = self.surplus(totals) - self.tonnes_to_spare(totals), self.sd(totals)
         neighbours = int(min(self.risk, 1 - self.risk) * self.draws / 5)
         blurred = np.maximum(sd, np.partition(np.abs(surplus), neighbours)[neighbours])
         weights = density(surplus / blurred) / blurred
         weights /= weights.sum()
         on_variance = np.where(sd > self.least_sd, weights * surplus / (2 * blurred**2), 0.0)
-        return self.weighted(weights) - column_sums(on_variance, supply.variance)[supply.group] * supply.scale**2
+        return self.weighted(weights, on_variance)
 
-    def weighted(self, weights: np.ndarray) -> np.ndarray:
-        """(farmers,) each farmer's expected supply, summed over the draws with these weights."""
-        return column_sums(weights, self.supply.mean)[self.supply.group] * self.supply.scale
+    def weighted(self, on_mean: np.ndarray, on_variance: np.ndarray) -> np.ndarray:
+        """(farmers,) each farmer's mean less his variance, summed over the draws with these weights."""
+        supply = self.supply
+        mean, variance = column_sums(on_mean, supply.mean), column_sums(on_variance, supply.variance)
+        return (mean[supply.group] - variance[supply.group] * supply.scale) * supply.scale
 
     def margins_after_flips(self, selected: np.ndarray, farmers: np.ndarray, in_turn: bool = False) -> np.ndarray:
         """Flips too small to use up the margin, or to make it up, are not worked out."""

@@ -13,7 +13,7 @@ import numpy as np
 from .conditional import ConditionalRule
 from .coverage import SampleRule
 from .envelopes import DrawRegion, Tangents
-from .flips import base_plan, candidates, round_shares, search_flips, swap_from_best
+from .flips import base_plan, candidates, prove_by_flips, round_shares, search_flips, swap_from_best
 from .integer import Budget, branch
 from .master import Relaxed, relax
 from .narrowing import Open, is_too_lax, narrow_all
@@ -24,10 +24,9 @@ _MOST_REGIONS = 60
 _GLANCE_STEPS = 100_000
 _PROOF_STEPS = 3_000_000
 _MOST_POLISH_ROUNDS = 15
-_MOST_FLIP_ROUNDS = 60
 _MOST_BRANCHED_FARMERS = 1_500
 _MOST_BRANCHED_CELLS = 20_000  # farmers times samples, under the samples rule
-_MOST_DRAWN_CELLS = 100_000  # farmers times draws, under the conditional rule
+_MOST_DRAWN_CELLS = 30_000  # farmers times draws, under the conditional rule
 _MOST_FLOWS = 250_000
 _MOST_FLOWS_AS_FALLBACK = 3_000
 
@@ -56,11 +55,12 @@ def decompose(search: Search) -> None:
     region, relaxed = relax_whole(search, with_plans=True)
     waiting, budget = [Open(relaxed.bound, region, relaxed)], Budget()
     settled = math.inf  # the least bound among the plans that are done with
-    if isinstance(region, DrawRegion) and search.best is not None:
-        settled, waiting = search.cutoff, narrow_all(search, waiting[0])
+    if isinstance(region, DrawRegion) and search.best is not None and not search.is_proven:
+        waiting = narrow_all(search, waiting[0])
+        settled = search.cutoff  # dearer plans have been dropped
+        if not search.is_proven:
+            _follow_tangents(search, waiting[0].relaxed.shares)
         if region.rule.draws * search.free.sum() > _MOST_DRAWN_CELLS:
-            if not search.is_proven:
-                _close_by_flips(search, waiting)
             return
     for visited in itertools.count():
         search.raise_bound(min(settled, waiting[0].bound) if waiting else settled)
@@ -84,17 +84,6 @@ def decompose(search: Search) -> None:
             settled = min(settled, bound)
 
 
-def _close_by_flips(search: Search, waiting: list[Open]) -> None:
-    """Where each split and each branching would be dear: look for a plan again, and close what the flips can."""
-    _follow_tangents(search, waiting[0].relaxed.shares)
-    for region, following in itertools.pairwise([*sorted(waiting), None]):
-        assert region is not None
-        bound = max(region.bound, _prove_by_flips(search, region.relaxed, _PROOF_STEPS))
-        search.raise_bound(min(bound, search.cutoff, following.bound if following else math.inf))
-        if bound < search.cutoff:
-            return
-
-
 def _follow_tangents(search: Search, start: np.ndarray | None = None) -> Relaxed:
     """Under the conditional rule, offer the best plan near ``start``. The bound holds only if coverage has no price."""
     assert isinstance(search.problem.rule, ConditionalRule)
@@ -115,8 +104,8 @@ def _work_on(
     _polish(search, relaxed)
     yield relaxed.bound, None
     if is_too_lax(search, region, relaxed):
-        yield _prove_by_flips(search, relaxed, _GLANCE_STEPS), relaxed.shares
-    yield _prove_by_flips(search, relaxed, _PROOF_STEPS), None
+        yield prove_by_flips(search, relaxed, _GLANCE_STEPS), relaxed.shares
+    yield prove_by_flips(search, relaxed, _PROOF_STEPS), None
     cutoff, problem = search.cutoff, search.problem
     farmers = candidates(search, relaxed, cutoff)
     is_sampled = isinstance(problem.rule, SampleRule)
@@ -191,18 +180,3 @@ def _polish(search: Search, relaxed: Relaxed) -> None:
         if plan is None or search.has_seen(plan):
             return
         search.offer(plan)
-
-
-def _prove_by_flips(search: Search, relaxed: Relaxed, steps: int) -> float:
-    """Price each plan that the cuts rate under the cutoff, until there is none. Returns the bound reached."""
-    bound = relaxed.bound
-    for by_kind in (True, False):
-        for _ in range(_MOST_FLIP_ROUNDS):
-            if bound >= search.cutoff:
-                return bound
-            search.checkpoint("trying swaps")
-            outcome = search_flips(search, relaxed, search.cutoff, steps, by_kind=by_kind)
-            bound = max(bound, outcome.bound)
-            if outcome.plan is None or not search.cut_off(outcome.plan):
-                break
-    return bound

@@ -33,7 +33,8 @@ class DrawRegion(Region):
     """The plans whose totals (see `ConditionalRule`) lie between ``low`` and ``high``.
 
     A draw's chance of falling short is replaced by its convex envelope over that range of the surplus, at the kindest
-    variance: a straight line from the lowest surplus up to a *knee*, and the chance itself from there on.
+    variance: a straight line from the lowest surplus up to a *knee*, and the chance itself from there on. Where the
+    surplus is surely positive, variance above the least counts as some tonnes less.
     """
 
     rule: ConditionalRule
@@ -50,21 +51,28 @@ class DrawRegion(Region):
 
     def new_rows(self, shares: np.ndarray) -> list[Linear]:
         rule, totals = self.rule, self.rule.totals(shares)
-        surplus = rule.surplus(totals) + self._tonnes_needed(totals)
+        surplus = self._surplus(totals) + self._tonnes_needed(totals)
         risks, falls = self._envelope(surplus)
         if falls.sum() * rule.demand_mean < 1e-9:
             return []
         excess, weights = (risks.sum() - rule.risk * rule.draws) / falls.sum(), falls / falls.sum()
-        return [Linear(excess + dot(weights, surplus) + rule.demand_mean - rule.tolerance, -rule.weighted(weights))]
+        with_nobody = self._surplus(np.repeat([-rule.demand_mean, rule.demand_variance], rule.draws))
+        constant = excess + dot(weights, surplus - with_nobody)
+        return [Linear(constant, -rule.weighted(weights, weights * self._tonnes_per_variance))]
 
     def around(self, selected: np.ndarray) -> Region:
         return Tangents(self.rule)
 
-    def split(self, shares: np.ndarray) -> list[Region]:
-        """Split the range of the surplus, or of the variance, that hides most of a draw's chance of falling short."""
+    def errors(self, shares: np.ndarray) -> np.ndarray:
+        """(width,) the chance of falling short that each range hides at a plan."""
         rule, totals = self.rule, np.clip(self.rule.totals(shares), self.low, self.high)
-        kindest = self._kindest(rule.surplus(totals))
-        errors = np.append(kindest - self._envelope(rule.surplus(totals))[0], rule.risks(totals) - kindest)
+        surplus = self._surplus(totals)
+        kindest = rule.least_risks(surplus, self._least_sd, rule.sd(self.high))
+        return np.append(kindest - self._envelope(surplus)[0], rule.risks(totals) - kindest)
+
+    def split(self, shares: np.ndarray) -> list[Region]:
+        """Split the range of the surplus, or of the variance, that hides most."""
+        rule, totals, errors = self.rule, np.clip(self.rule.totals(shares), self.low, self.high), self.errors(shares)
         axis = int(errors.argmax())
         if errors[axis] <= 1e-12:
             return []
@@ -81,8 +89,16 @@ class DrawRegion(Region):
         halves = (self.low, lower_top, wall), (upper_bottom, self.high, Linear(-wall.constant, -wall.slope))
         return [DrawRegion(rule, low, high, [*self.walls, wall], rows=[wall]) for low, high, wall in halves]
 
-    def _kindest(self, surplus: np.ndarray) -> np.ndarray:
-        return self.rule.least_risks(surplus, self.rule.sd(self.low), self.rule.sd(self.high))
+    def _surplus(self, totals: np.ndarray) -> np.ndarray:
+        """A surplus that, at the least variance, is at least as safe as the plan's own. It is linear in the totals."""
+        return self.rule.surplus(totals) - self._tonnes_per_variance * (totals - self.low)[self.rule.draws :]
+
+    @cached_property
+    def _tonnes_per_variance(self) -> np.ndarray:
+        """The lowest score, times the slope of the root's secant (McCormick's inequality for score times root)."""
+        rule, most_sd = self.rule, self.rule.sd(self.high)
+        lowest_score = np.clip(rule.surplus(self.low) / most_sd, 0.0, SURE)
+        return np.where(self._least_sd > rule.least_sd, lowest_score / (self._least_sd + most_sd), 0.0)
 
     @cached_property
     def _least_sd(self) -> np.ndarray:
@@ -117,7 +133,7 @@ class DrawRegion(Region):
         return self._known_needs.recall(self._find_need, totals)
 
     def _find_need(self, totals: np.ndarray) -> float:
-        rule, surplus = self.rule, self.rule.surplus(totals)
+        rule, surplus = self.rule, self._surplus(totals)
 
         def excess(less: float) -> tuple[float, float]:
             risks, falls = self._envelope(surplus - less)

@@ -16,15 +16,16 @@ import numpy as np
 from ..compiling import kernel
 from ..shipping.transport import equal_rows
 from ..sums import dot
-from .conditional import SURE, ConditionalRule
+from .conditional import ConditionalRule
 from .coverage import CoverageRule, NormalRule, SampleRule
 from .master import Relaxed
 from .search import Search
+from .walking import CONDITIONAL, COUNTED, NORMAL, walk
 
 _MOST_CANDIDATES = 1_000
 _MOST_SWAPS = 30
 _MOST_DRAWN_LOADS = 500_000  # candidates times totals, under the conditional rule
-_COUNTED, _NORMAL, _CONDITIONAL = range(3)
+_MOST_FLIP_ROUNDS = 60
 
 
 def round_shares(search: Search, relaxed: Relaxed) -> None:
@@ -95,6 +96,21 @@ def swap_from_best(search: Search, relaxed: Relaxed) -> None:
             return
 
 
+def prove_by_flips(search: Search, relaxed: Relaxed, steps: int) -> float:
+    """Price each plan that the cuts rate under the cutoff, until there is none. Returns the bound reached."""
+    bound = relaxed.bound
+    for by_kind in (True, False):
+        for _ in range(_MOST_FLIP_ROUNDS):
+            if bound >= search.cutoff:
+                return bound
+            search.checkpoint("trying swaps")
+            outcome = search_flips(search, relaxed, search.cutoff, steps, by_kind=by_kind)
+            bound = max(bound, outcome.bound)
+            if outcome.plan is None or not search.cut_off(outcome.plan):
+                break
+    return bound
+
+
 def search_flips(
     search: Search,
     relaxed: Relaxed,
@@ -132,7 +148,7 @@ def search_flips(
     rounding = 2 * relaxed.coverage_price * rule.tolerance
     start_slack = rounding - relaxed.penalty.constant - dot(relaxed.penalty.slope, base)
     flipped = np.zeros(len(farmers), bool)
-    found, least, steps = _walk(
+    found, least, steps = walk(
         (costs, slack, _cheapest_rate(costs, slack), np.minimum(_cheapest_rate(costs, -slack), 1.0)),
         (kind, follows, sign),
         (start, changes, rule.width, *_form(rule), rule.tolerance),
@@ -149,98 +165,15 @@ def search_flips(
 
 
 def _form(rule: CoverageRule) -> tuple[int, float]:
-    """The rule as `_covers` takes it."""
+    """The rule as `walk` takes it."""
     if isinstance(rule, NormalRule):
-        return _NORMAL, rule.z
+        return NORMAL, rule.z
     if isinstance(rule, ConditionalRule):
-        return _CONDITIONAL, rule.risk * rule.draws
-    return _COUNTED, float(rule.failures if isinstance(rule, SampleRule) else 0)
+        return CONDITIONAL, rule.risk * rule.draws
+    return COUNTED, float(rule.failures if isinstance(rule, SampleRule) else 0)
 
 
 def _cheapest_rate(costs: np.ndarray, gains: np.ndarray) -> np.ndarray:
     """For each position, the least cost of a unit of gain among the flips from there on."""
     rates = np.divide(costs, gains, out=np.full(len(costs), 1e100), where=gains > 1e-100)
     return np.minimum.accumulate(np.append(rates, 1e100)[::-1])[::-1].copy()
-
-
-@kernel()
-def _walk(
-    prices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    kinds: tuple[np.ndarray, np.ndarray, np.ndarray],
-    model: tuple[np.ndarray, np.ndarray, int, int, float, float],
-    start_slack: float,
-    budget: float,
-    most_steps: int,
-    best: np.ndarray,
-) -> tuple[bool, float, int]:
-    """Search sets of flips, allowing more flips at each pass, and mark the best set in ``best``.
-
-    Returns whether one came in under ``budget``, the least that the inequality allows for a covered plan, and the
-    steps taken. ``slack`` is unused coverage in money; ``fill_rate`` and ``shed_rate`` are the least that the flips
-    still to come can charge for raising or lowering it.
-    """
-    (costs, slack, fill_rate, shed_rate), (kind, follows, sign) = prices, kinds
-    start, changes, width, form, limit, tolerance = model
-    count = len(costs)
-    path, is_flipped, net_flips = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_), np.zeros(count)
-    spent, spare, state = np.zeros(count + 1), np.zeros(count + 1), np.empty((count + 1, len(start)))
-    spare[0] = start_slack
-    for column in range(len(start)):
-        state[0, column] = start[column]
-    found, least, steps, most_flips, cut_short = False, math.inf, 0, 2, True
-    while cut_short and steps < most_steps:
-        depth, flip, known, arrived, cut_short = 0, 0, 0, True, False
-        while steps < most_steps:
-            if arrived and spare[depth] >= 0 and spent[depth] + spare[depth] < budget:
-                steps += (depth - known + 1) * (1 + len(start) // 8)
-                for level in range(known, depth):
-                    for column in range(len(start)):
-                        state[level + 1, column] = state[level, column] + changes[path[level], column]
-                known = depth
-                if _covers(state[depth], width, form, limit, tolerance):
-                    least, highest = min(least, spent[depth] + spare[depth]), spent[depth] + spare[depth]
-                    for column in range(width, len(start)):
-                        highest = max(highest, state[depth, column])
-                    if highest < budget:
-                        found, budget = True, highest
-                        for each in range(count):
-                            best[each] = is_flipped[each]
-            arrived, steps = False, steps + 1
-            owed = spare[depth] * (shed_rate[flip] if spare[depth] >= 0 else -fill_rate[flip])
-            if flip < count and spent[depth] + max(costs[flip], owed) < budget:
-                if depth < most_flips:
-                    if (follows[flip] < 0 or is_flipped[follows[flip]]) and net_flips[kind[flip]] * sign[flip] >= 0:
-                        path[depth], is_flipped[flip], arrived = flip, True, True
-                        net_flips[kind[flip]] += sign[flip]
-                        spent[depth + 1], spare[depth + 1] = spent[depth] + costs[flip], spare[depth] + slack[flip]
-                        depth += 1
-                    flip += 1
-                    continue
-                cut_short = True
-            if depth == 0:
-                break
-            depth -= 1
-            flip, known = path[depth], min(known, depth)
-            is_flipped[flip] = False
-            net_flips[kind[flip]] -= sign[flip]
-            flip += 1
-        most_flips += 1 + most_flips // 3
-    return found, least, steps
-
-
-@kernel(inline="always")
-def _covers(totals: np.ndarray, width: int, form: int, limit: float, tolerance: float) -> bool:
-    """`CoverageRule.holds` for one plan. ``limit`` is z, or how many samples or draws may fall short."""
-    if form == _NORMAL:
-        variance = max(totals[1], 0.0)
-        for factor in range(2, width):
-            variance += totals[factor] * totals[factor]
-        return totals[0] - limit * math.sqrt(variance) >= -tolerance
-    draws = width if form == _COUNTED else width // 2
-    for draw in range(draws):
-        surplus, variance = totals[draw] + tolerance, 0.0 if form == _COUNTED else totals[draws + draw]
-        if surplus * surplus < SURE * SURE * variance:
-            limit -= math.erfc(surplus / math.sqrt(2 * variance)) / 2
-        elif surplus < 0:
-            limit -= 1
-    return limit >= 0
