@@ -118,14 +118,14 @@ def _last_needed(rates: np.ndarray, sizes: np.ndarray, needed: float, waiting: n
         waiting[count] = column
         count += sizes[column] > _TINY
     while count:
-        middle, under, equal, kept = waiting[count // 2], 0.0, 0.0, 0
+        middle, under, equal, kept = int(waiting[count // 2]), 0.0, 0.0, 0
         for at in range(count):
             under += sizes[waiting[at]] * (rates[waiting[at]] < rates[middle])
             equal += sizes[waiting[at]] * (rates[waiting[at]] == rates[middle])
         if under < needed <= under + equal:
             return middle
         side = -1.0 if under >= needed else 1.0
-        needed -= 0.0 if under >= needed else under + equal
+        needed -= 0.0 if under >= needed else float(under + equal)
         for at in range(count):
             column = waiting[kept] = waiting[at]
             kept += side * (rates[column] - rates[middle]) > 0
