@@ -48,7 +48,7 @@ def _menu_controls(scenario: Scenario) -> list[Control]:
     if scenario.menu.shape == "list":
         return [price, form]
     about = "How the price of a tonne changes for each further tonne promised. At 0, all contracts pay the same."
-    slope = _slider(_MENU, "menu.slope", "Menu slope", about, _slopes(scenario), f"{scenario.currency}/t".lstrip("/"))
+    slope = _slider(_MENU, "menu.slope", "Menu slope", about, _slopes(scenario), f"{scenario.currency}/t per t")
     about = "How many pairs of a price and a quantity each farmer can choose from."
     return [price, slope, _slider(_MENU, "menu.options", "Number of contracts", about, (1, 15, 1)), form]
 
@@ -70,6 +70,8 @@ def _step_for(width: float) -> float:
 def _world_controls(scenario: Scenario) -> list[Control]:
     about = "How much a region's harvest swings between seasons from pests, disease and heat."
     risk = _slider(_WORLD, "shocks.region_cv", "Harvest risk", about, (0, 0.4, 0.01), "%")
+    if scenario.tables.deliveries is not None:
+        risk["zero"] = "as in the records"
     about = (
         "At 0 each farm has its own weather. At 1 a region's farms share one. Regions are never more alike than that."
     )
@@ -79,7 +81,9 @@ def _world_controls(scenario: Scenario) -> list[Control]:
     types = _slider(_WORLD, "types.correlation", "Type correlation", about, (0, 1, 0.01))
     about = "Whether farmers may sell promised tonnes on the open market when it pays more."
     switch = {"Never": {"side_selling.enabled": False}, "When it pays": {"side_selling.enabled": True}}
-    rain_is_drawn = scenario.weather.source == "normal" and scenario.tables.rain_correlation is None
+    tables = scenario.tables
+    rain_is_drawn = scenario.weather.source == "normal" and tables.rain_correlation is None
+    rain_is_drawn &= bool((tables.districts["rain_sd_mm"] > 0).any())
     return [
         risk,
         *[rain] * rain_is_drawn,

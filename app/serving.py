@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import uvicorn
 
@@ -21,6 +20,7 @@ from .gate import HOST
 from .jobs import Jobs
 from .library import Library
 from .routes import make_app
+from .workspace import workspace
 
 USUAL_PORT = 8765
 _SECONDS_TO_STOP = 3
@@ -37,15 +37,15 @@ class Running:
 @contextmanager
 def running(scenario: str, port: int | None = None) -> Iterator[Running]:
     """Serve on a thread for the length of the block. With no ``port``, take the usual one, or else any free one."""
-    with _listening(port) as listener, TemporaryDirectory(prefix="contract-farming-", ignore_cleanup_errors=True) as at:
+    with _listening(port) as listener, workspace() as folder:
         port, token, jobs = int(listener.getsockname()[1]), secrets.token_hex(24), Jobs()
-        app = make_app(Library(scenario), jobs, Path(at), token, port)
+        app = make_app(Library(scenario), jobs, folder, token, port)
         quiet = {"log_config": None, "access_log": False, "server_header": False}
         server = uvicorn.Server(uvicorn.Config(app, ws="none", lifespan="off", proxy_headers=False, **quiet))
         thread = threading.Thread(target=server.run, args=([listener],), name="server", daemon=True)
         thread.start()
         try:
-            yield Running(f"http://{HOST}:{port}/?token={token}", Path(at), jobs)
+            yield Running(f"http://{HOST}:{port}/?token={token}", folder, jobs)
         finally:
             server.should_exit = True
             jobs.stop(_SECONDS_TO_STOP)

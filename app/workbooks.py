@@ -12,6 +12,7 @@ from pydantic import Field
 from ..agents.planning import Progress
 from ..analysis.plans.folder import CONTRACTS, PAGE, WORKBOOK, save_plan
 from ..scenarios import InputError, Scenario, load_scenario, propose, write_proposal
+from ..scenarios.building.draft import SAVED_SCENARIO
 from ..scenarios.building.plausibility import implausible_values
 from ..scenarios.building.proposal import Proposal
 from ..scenarios.reading.options import ReadOptions
@@ -95,7 +96,9 @@ def _add_scenario(library: Library, upload: Upload, answers: Answers) -> str:
     if proposal.missing_figures:
         raise InputError(*(f"Still to give: {figure.label}." for figure in proposal.missing_figures))
     name = hashlib.sha256(answers.model_dump_json(exclude={"changes"}).encode()).hexdigest()[:24]
-    library.add(name, partial(_load, write_proposal(proposal, upload.path.parent / name, overwrite=True), upload.name))
+    if not (file := upload.path.parent / name / SAVED_SCENARIO).exists():
+        write_proposal(proposal, file.parent)
+    library.add(name, partial(_load, file, upload.name))
     return name
 
 

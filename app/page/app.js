@@ -4,7 +4,7 @@ import { buildDownloads } from "./downloads.js";
 import { buildExperiment, showExperiment } from "./experiment.js";
 import { buildKeys, showKeys } from "./keys.js";
 import { fill, list, option, part, trouble } from "./parts.js";
-import { showPicture, showTrouble, showWorking } from "./picture.js";
+import { dropRequest, showPicture, showTrouble, showWorking } from "./picture.js";
 import { followAddress, go, place } from "./place.js";
 import { buildPlay, showPlay } from "./play.js";
 import { scenario, setScenario } from "./scenario.js";
@@ -23,6 +23,7 @@ function show() {
   }
   part("game").hidden = !inGame;
   part("scenario").hidden = part("downloads").hidden = place.view === "workbook";
+  if (!inGame || place.scenario !== described) dropRequest();
   if (place.view === "workbook") return showWorkbook();
   if (place.scenario !== described) return describe(place.scenario);
   if (!scenario) return;

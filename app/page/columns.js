@@ -13,8 +13,7 @@ export function showColumns(proposal, chosen, choose) {
     const headings = [...new Set(usedFor(ours).map(({ heading }) => heading))];
     const now = headings.length ? headings : [chosen[ours] ?? []].flat().filter(Boolean);
     const unit = usedFor(ours)[0]?.unit;
-    const label =
-      labels[ours] + (unit && unit !== "?" && NEEDED.concat(BY_SEASON).includes(ours) ? ` (${unit})` : "");
+    const label = labels[ours] + (unit && unit !== "?" && NEEDED.concat(BY_SEASON).includes(ours) ? ` (${unit})` : "");
     const picker = BY_SEASON.includes(ours) ? severalOf : oneOf;
     return picker(`column-${ours}`, label, proposal.headings, now, (theirs) => choose(ours, theirs));
   };

@@ -20,7 +20,7 @@ function measuresOf({ seasons, currency, coverage_simulated, check_samples, farm
           value: coverage_simulated,
           show: percent,
           showChange: (change) => `${figure(100 * change)} points`,
-          note: `demand met in ${met} of ${counted(count, "season")}`,
+          note: `met in ${met} of ${counted(count, "season")}`,
           about: `How often the first plan met demand in ${counted(check_samples, "trial season")}.`,
         }
       : { label: "Demand met", value: count ? met : NaN, show: figure, note: `of ${counted(count, "season")} so far` };
@@ -31,7 +31,8 @@ function measuresOf({ seasons, currency, coverage_simulated, check_samples, farm
       label: "Farmers' gain",
       value: mean(over("contract_gain_per_ha")),
       show: inMoney,
-      note: "a hectare, over no contract",
+      note: "a hectare, from signing",
+      about: "What contracted farmers earned, less what they would have earned with no contract.",
     },
     {
       label: "Contracts",

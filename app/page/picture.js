@@ -33,14 +33,19 @@ export function showPicture() {
   part("pin").onclick = () => go({ baseline: place.baseline ? null : shown.scene.setting });
   if (shown && !same(viewed, [place.view, place.played])) replay.setView(firstView());
   if (shown) showFigures();
-  clearTimeout(pause);
   if (same(asked, scene())) return;
-  lane.cancel();
-  asked = null;
+  dropRequest();
   if (isCurrent()) return settle();
   showWorking("Solving the game");
   if (dragging) pause = setTimeout(ask, PAUSE_IN_DRAG_MS);
   else ask();
+}
+
+/** Stop waiting for a picture. */
+export function dropRequest() {
+  clearTimeout(pause);
+  lane.cancel();
+  asked = null;
 }
 
 export function showTrouble(problems) {

@@ -19,7 +19,7 @@ let readEvent;
 
 const seasonCount = () => shown?.outcomes.at(-1).seasons.covered.length ?? Infinity;
 const isOver = () => place.played >= seasonCount();
-const step = () => isCurrent() && !isOver() && amend({ played: place.played + 1 });
+const step = () => place.view === "play" && isCurrent() && !isOver() && amend({ played: place.played + 1 });
 
 export function buildPlay() {
   part("step").onclick = () => {
@@ -37,6 +37,7 @@ export function buildPlay() {
     go({ played: 0, changes: changesWith({ events: scenario.events }) });
     buildEventFields();
   };
+  part("between").open = matchMedia("(width >= 760px)").matches; // on a phone it would push the map out of sight
   part("event-kind").onchange = buildEventFields;
   part("event").addEventListener("focusin", pause);
   part("event").onsubmit = (submitted) => {
@@ -62,8 +63,8 @@ export function showPlay() {
   part("played").textContent = played ? `${played} of ${valueOf("seasons")} seasons played` : "No season played yet";
   part("step").textContent = over ? "That was the last season" : `Play season ${played + 1}`;
   part("step").ariaDisabled = part("auto").ariaDisabled = over || !isCurrent(); // "disabled" would drop the focus
-  part("event").hidden = over;
-  part("event-title").textContent = `Before season ${played + 1}`;
+  part("between").hidden = over;
+  part("event-title").textContent = `Add an event to season ${played + 1}`;
   fill("sent", eventLines(played));
   fill("scripted", eventLines(0));
 }

@@ -31,6 +31,7 @@ export const labelOf = (key) => controlOf(key)?.label ?? capitalised(scenario.ke
 export function written(key, value) {
   if (typeof value === "boolean") return value ? "on" : "off";
   if (typeof value !== "number") return String(value ?? "none");
+  if (value === 0 && controlOf(key)?.zero) return controlOf(key).zero;
   const unit = controlOf(key)?.unit ?? "";
   const digits = (number) => number.toLocaleString("en-US", { maximumSignificantDigits: 6 });
   if (unit === "%") return `${digits(100 * value)}%`;

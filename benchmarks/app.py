@@ -1,0 +1,123 @@
+"""The live app in Chromium: the wait after a slider is released, a drag, and memory over many changes.
+
+Usage: python benchmarks/app.py [CHANGES]
+"""
+
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import psutil
+from measure import report, seconds
+from playwright.sync_api import Page, sync_playwright
+
+from contract_farming.scenarios import load_scenario
+from contract_farming.simulator import simulate
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.browser import DESKTOP, launch
+
+CHANGES = int(sys.argv[1]) if len(sys.argv) > 1 else 500
+MOVES = [("menu.slope", -1.2), ("menu.price_level", 1.05), ("demand.level", 0.3), ("manufacturer.coverage", 0.9)]
+MOVES += [("menu.options", 7), ("menu.price_level", 1.1), ("menu.slope", -1.0)]
+SCENARIOS = {"india-potato": len(MOVES), "india-small-farms": len(MOVES), "india-real-risk": 3}
+"""How many of the moves are timed."""
+
+# Moves a slider through values, a frame apart, and releases it. The clock stops when the new picture has been painted.
+SLIDE = """async ([key, values]) => {
+    const slider = document.getElementById(`control-${key}`), game = document.getElementById("game");
+    const frame = () => new Promise(requestAnimationFrame);
+    let [longest, last, watching] = [0, performance.now(), true];
+    (async () => {
+        for (; watching; last = performance.now()) longest = Math.max(longest, await frame() - last);
+    })();
+    for (const value of values) {
+        await frame();
+        slider.value = value;
+        slider.dispatchEvent(new Event("input"));
+    }
+    const released = performance.now();
+    slider.dispatchEvent(new Event("change"));
+    if (game.ariaBusy === "true") await new Promise((done) => game.addEventListener("settled", done, { once: true }));
+    await frame();
+    await new Promise(setTimeout);
+    watching = false;
+    if (game.classList.contains("stale")) throw new Error(document.getElementById("trouble").textContent);
+    return { wait: (performance.now() - released) / 1000, longest };
+}"""
+
+
+@contextmanager
+def served() -> Iterator[tuple[str, psutil.Process]]:
+    command = [sys.executable, "-m", "contract_farming.cli", "app", "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.findall(r"http://\S+", server.stdout.readline())[0], psutil.Process(server.pid)
+        finally:
+            server.terminate()
+
+
+def show(page: Page, url: str, scenario: str) -> None:
+    page.goto("about:blank")
+    page.goto(f"{url}#scenario={scenario}")
+    page.wait_for_selector('#game[aria-busy="false"]', timeout=600_000)
+
+
+def time_releases(page: Page, name: str) -> None:
+    """Every setting is new to the server, and the slider is released at once, so that nothing is solved early."""
+    simulate(load_scenario(name))
+    changes, waits, plain = {}, [], []
+    for key, value in MOVES[: SCENARIOS[name]]:
+        changes[key] = value
+        plain.append(seconds(partial(simulate, load_scenario(name, changes))))
+        waits.append(page.evaluate(SLIDE, [key, [value]])["wait"])
+    ratio = median(wait / alone for wait, alone in zip(waits, plain, strict=True))
+    measured = f"{median(waits):.2f} s, {ratio:.2f}× a warm `simulate` ({median(plain):.2f} s)"
+    report(f"App, {name}: from releasing a slider to the new picture", measured, "1.5×", ratio <= 1.5)
+
+
+def time_a_drag(page: Page) -> None:
+    alone = page.evaluate(SLIDE, ["menu.price_level", [1.4]])["wait"]
+    dragged = page.evaluate(SLIDE, ["menu.price_level", [1.39 - step / 100 for step in range(38)]])
+    measured = (
+        f"{dragged['wait'] / alone:.2f}× the wait after one; longest pause of the page {dragged['longest']:.0f} ms"
+    )
+    report("App: the wait after dragging through 38 values", measured)
+
+
+def weigh(page: Page, server: psutil.Process) -> None:
+    """The first tenth of the changes fills the caches. The figures are of the rest."""
+    tools, sizes = page.context.new_cdp_session(page), []
+    for change in range(1, CHANGES + 1):
+        move = (
+            ["menu.slope", [-(change // 40 + 1) / 10]]
+            if change % 40 == 0
+            else ["menu.price_level", [1 + change % 40 / 100]]
+        )
+        page.evaluate(SLIDE, move)
+        if change in (CHANGES // 10, CHANGES):
+            tools.send("HeapProfiler.collectGarbage")
+            sizes.append((server.memory_info().rss / 1e6, tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6))
+    for what, (early, late) in zip(("the server", "the page's script"), zip(*sizes, strict=True), strict=True):
+        measured = f"{early:.0f} MB after {CHANGES // 10} changes, {late:.0f} MB after {CHANGES}"
+        report(f"App: memory of {what}", measured, "flat (within 10% or 5 MB)", late <= max(1.1 * early, early + 5))
+
+
+def main() -> None:
+    with served() as (url, server), sync_playwright() as playwright:
+        page = launch(playwright).new_page(viewport=DESKTOP)
+        for name in SCENARIOS:
+            show(page, url, name)
+            time_releases(page, name)
+        show(page, url, "india-potato")
+        time_a_drag(page)
+        weigh(page, server)
+
+
+if __name__ == "__main__":
+    main()

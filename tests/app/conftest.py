@@ -1,0 +1,4 @@
+from support.app import client, tab
+from support.browser import browser
+
+__all__ = ["browser", "client", "tab"]
