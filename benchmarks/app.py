@@ -19,7 +19,7 @@ from playwright.sync_api import Page, sync_playwright
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import simulate
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.browser import DESKTOP, launch
 
 CHANGES = int(sys.argv[1]) if len(sys.argv) > 1 else 500

@@ -56,7 +56,8 @@ function slider(control) {
     preview({ changes: changesWith(values()), played: 0 });
   };
   input.onchange = release;
-  input.onpointerup = input.onblur = () => dragging && release(); // a drag that ends where it began fires no change
+  // A drag that ends where it began fires no change.
+  for (const type of ["pointerup", "blur"]) input.addEventListener(type, () => dragging && release());
   followers.push(() => {
     const value = valueOf(key) ?? unset ?? null;
     readout.textContent = input.ariaValueText = written(key, value);

@@ -10,7 +10,7 @@ export function buildDownloads() {
   const menu = part("downloads");
   for (const choice of menu.querySelectorAll("button")) choice.onclick = () => download(choice.value);
   addEventListener("pointerdown", ({ target }) => menu.contains(target) || (menu.open = false));
-  menu.onkeydown = ({ key }) => key === "Escape" && close();
+  menu.addEventListener("keydown", ({ key }) => key === "Escape" && close());
 }
 
 function close() {

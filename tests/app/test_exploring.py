@@ -43,7 +43,7 @@ def test_a_pinned_baseline_shows_the_difference_and_another_tab_is_undisturbed(t
     before = settled(other)
     settled(page)
     page.get_by_role("button", name="Pin as baseline").click()
-    page.get_by_label("Contract form").select_option("Price floor")
+    page.get_by_label("Contract form", exact=True).select_option("Price floor")
     settled(page)
     change = cost_of(client, {"terms.upside_share": 1}) - cost_of(client, {})
     assert f"+${change:,.0f}" in page.locator("#outcomes .change").first.inner_text()

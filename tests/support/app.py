@@ -76,7 +76,7 @@ def tab(browser, client):
     def open_tab(fragment="", viewport=DESKTOP):
         contexts.append(browser.new_context(viewport=viewport, reduced_motion="reduce"))
         page = contexts[-1].new_page()
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("request", lambda request: request.url.startswith(client.origin) or faults.append(request.url))
