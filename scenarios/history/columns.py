@@ -79,7 +79,10 @@ def _only_fitting(sheet: Sheet, layout: Layout, measure: Measure) -> int:
             f'Confirm with --column "{sheet.headings[unlabelled[0]]}".'
         )
         return unlabelled[0]
-    choices = [sheet.headings[column] for column in fitting or unlabelled or figures] or sheet.headings
+    choices = [sheet.headings[column] for column in fitting or unlabelled or figures]
+    if not choices:
+        present = listing(filter(None, sheet.headings))
+        raise InputError(f"{sheet.name}: has no column of {measure.subject}. Its columns are {present}.")
     raise InputError(
         f"{sheet.name}: cannot tell which column holds the {measure.subject}, among {listing(choices)}. "
         f'Name it, as in --column "{choices[0]}". If each is a place, repeat --column.'

@@ -7,17 +7,16 @@ from ..reading.sheets import Sheet
 from ..spec.errors import InputError
 from .dates import MONTHS, NO_DATE, Date, date_readings, split_time, split_year, year_and_day, year_number
 from .options import RecordOptions
+from .rows import each
 
 _MONTH_AND_NUMBER = re.compile(r"(?P<before>\d\d?)(?:st|nd|rd|th)?\W*([^\W\d]+)\.?|([^\W\d]+)\W*(?P<after>\d\d?)")
-_YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d+")
-_YEAR_FIRST = re.compile(r"\d{4}-\d\d-\d\d|\d{5}")
 
 
 def read_dates(sheet: Sheet, column: int, year: int | None, form: str | None, options: RecordOptions) -> list[Date]:
     """Each row's date. ``year`` is a column of years, and ``form`` the way that the file's publisher writes dates."""
-    texts = [split_time(text)[0] for text in sheet.texts(column)]
+    texts = each(sheet.texts(column), lambda text: split_time(text)[0])
     if form == "year-day" and not any("-" in text for text in texts[:5]):
-        return list(map(year_and_day, texts))
+        return each(texts, year_and_day)
     if len(labels := {text for text in set(texts) if text[:1].isdigit()}) > 1 and all(map(split_year, labels)):
         return [(split_year(text), 0, 0) for text in texts]
     texts = _with_years(sheet, column, texts, year, options)
@@ -75,30 +74,38 @@ def _order_shown(
 def _unswapped(sheet: Sheet, column: int, texts: list[str], dates: list[Date], options: RecordOptions) -> list[Date]:
     """A spreadsheet set to the other order takes 02/01 for the wrong date, and leaves 13/01 as text.
 
-    So its dates all have days up to 12. Beside them stands such text, or else they are the first of each month, which
-    become 1 to 12 January. The order of the rows shows whether that has happened.
+    So the days up to 12 are written in one way and the later days in another; or the first of each month has become
+    1 to 12 January. The order of the rows shows whether that has happened.
     """
-    date_of = {text: date for text, date in zip(texts, dates, strict=True) if date != NO_DATE}
-    taken = {text: date for text, date in date_of.items() if _YEAR_FIRST.fullmatch(text)}
-    if options.swapped_dates is False or not taken or not all(1 <= day <= 12 for _, _, day in taken.values()):
+    date_of = {text: date for text, date in zip(texts, dates, strict=True) if date[2]}
+    early = {text: date for text, date in date_of.items() if date[2] <= 12}
+    if options.swapped_dates is False or not early:
         return dates
-    swapped = [(date[0], date[2], date[1]) if text in taken else date for text, date in zip(texts, dates, strict=True)]
+    swapped = [(date[0], date[2], date[1]) if text in early else date for text, date in zip(texts, dates, strict=True)]
     if options.swapped_dates or swapped == dates:
         return swapped
-    left = [date for text, date in date_of.items() if _YEAR_LAST.fullmatch(text)]
-    _, months, days = map(set, zip(*taken.values(), strict=True))
-    in_january = len(taken) == len(date_of) and months == {1} and len(days) > 1
-    if not (in_january or (left and all(day > 12 for _, _, day in left))) or 3 * _turns(dates) < _turns(swapped):
+    years, months, days = map(set, zip(*early.values(), strict=True))
+    later_forms = set(map(_form, date_of.keys() - early.keys()))
+    two_forms = bool(later_forms) and later_forms.isdisjoint(map(_form, early))
+    in_january = not later_forms and months == {1} and len(days) >= 6 and len(years) > 1
+    as_written, changed_back = _turns(dates), _turns(swapped)
+    suspect = two_forms or in_january or (later_forms and as_written > 3 * changed_back + 2)
+    if not suspect or 3 * as_written < changed_back:
         return dates
     row = next(row for row, date in enumerate(dates) if date != swapped[row])
     doubt = f"{sheet.where(row, column)}: a spreadsheet may have exchanged day and month in dates such as {texts[row]}."
-    if 3 * _turns(swapped) >= _turns(dates):
+    if not two_forms or 3 * changed_back >= as_written:
         raise InputError(f"{doubt} Use --swapped-dates to change them back, or --no-swapped-dates if they are right.")
     sheet.warnings.append(
         f"{doubt} They were changed back, which puts the rows in order. Confirm with --swapped-dates, or use "
         "--no-swapped-dates."
     )
     return swapped
+
+
+def _form(text: str) -> str:
+    """How a date is written, whichever it is: '9/9/y' for 25/03/2020."""
+    return re.sub(r"\d+", lambda digits: "y" if len(digits[0]) > 2 else "9", re.sub(r"[^\W\d]+", "a", text))
 
 
 def _turns(dates: list[Date]) -> int:

@@ -98,6 +98,9 @@ def looks_like_date(text: str) -> bool:
 
 def split_time(text: str) -> tuple[str, str]:
     """A cell's date, and its time of day or ''."""
+    if re.fullmatch(r"\d{5}[.,]\d+", text):  # a spreadsheet counts days, and parts of one
+        day, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
+        return str(day), f"{minute // 60}:{minute % 60:02}"
     time = _TIME_OF_DAY.search(text := text.lower())
     return (text[: time.start()], time[1] or f"{time[2][:2]}:{time[2][2:] or '00'}") if time else (text, "")
 

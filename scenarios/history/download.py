@@ -11,11 +11,11 @@ import pandas as pd
 from ..reading.names import fold
 from ..reading.numerals import read_numbers
 from ..reading.options import Reading
-from ..reading.sheets import Sheet, Source, as_text, read_sheet
+from ..reading.sheets import Sheet, Source, read_sheet
 from ..spec.errors import InputError
 from .account import ReadAs
 from .columns import Measure, value_columns
-from .dates import MONTHS, SeasonMonths, looks_like_date
+from .dates import SeasonMonths, looks_like_date
 from .layouts import Layout, find_layout, layout_in
 from .options import RecordOptions
 from .periods import calendar_years, cell_dates, date_rows, row_minutes
@@ -187,7 +187,7 @@ def open_download(source: Source, measure: Measure, options: RecordOptions, comm
         return 1 if layout.across or named else 0.5
 
     rows = Rows(read_sheet(source, score, Reading(options.file)))
-    subheadings = _take_subheadings(rows)
+    subheadings = rows.take_subheadings()
     rows.keep_where(options.where)
     stacked = [name for at in find_all(rows.sheet.headings, PARAMETER) for name in set(sample(rows.sheet, at))]
     publisher = publisher_of([*rows.sheet.headings, *stacked], measure.subject)
@@ -195,17 +195,3 @@ def open_download(source: Source, measure: Measure, options: RecordOptions, comm
     values = value_columns(rows, layout, measure, publisher, options.columns, commodity)
     default_place = Path(source).stem if isinstance(source, Path | str) else "all"
     return Download(rows, publisher, layout, values, subheadings, measure, options, default_place)
-
-
-def _take_subheadings(rows: Rows) -> list[str]:
-    """Rows under the header with no number or date in them hold units, or the #tags of humanitarian data."""
-
-    def is_data(text: str) -> bool:
-        return bool(re.fullmatch(r"[-+\d.,]*\d", text)) or looks_like_date(text) or text.lower() in MONTHS
-
-    sheet = rows.sheet
-    top = zip(*(map(as_text, cells[:4]) for cells in sheet.columns), strict=True)
-    count = next((number for number, row in enumerate(top) if any(map(is_data, row))), 0)
-    above = [[as_text(cell) for cell in cells[:count]] for cells in sheet.columns]
-    rows.keep((row >= count for row in range(len(sheet.row_numbers))), "holding units or tags")
-    return [" ".join(text for text in texts if not text.startswith("#")).strip() for texts in above]

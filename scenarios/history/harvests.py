@@ -15,6 +15,7 @@ from ..reading.sheets import SHOWN_PER_KIND, Source, read_sheet
 from ..spec.columns import Column, TableSpec
 from ..spec.errors import InputError, suggest
 from ..spec.tables import Tables
+from ..spec.units import units_named
 from .account import ReadAs
 from .publishers import UNKNOWN, Publisher, find_all, publisher_of
 from .rows import Rows, listing
@@ -81,6 +82,9 @@ def read_harvests(
 
     rows = Rows(read_sheet(source, score, Reading(options)))
     publisher, headings = publisher_of(rows.sheet.headings, "harvests"), rows.sheet.headings
+    for column, unit in enumerate(rows.take_subheadings()):
+        if units_named(unit) or "m3" in fold(unit):
+            headings[column] += f" ({unit})"
     rows.keep_where(where)
     rows.keep_commodity(commodity)
     theirs = {name: find_all(headings, heading)[0] for name, heading in publisher.columns.items()}

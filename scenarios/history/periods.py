@@ -25,7 +25,7 @@ from .dates import (
 )
 from .layouts import Layout
 from .options import RecordOptions
-from .rows import Rows
+from .rows import Rows, each
 
 _ANNUAL = re.compile(r"(annual|yearly|anual|annuel)\b.*|(marketing |calendar |crop |whole )?year|a|m13", re.IGNORECASE)
 _SUMMARY = re.compile(r"#|(grand )?total|mean|average|annual|normal", re.IGNORECASE)
@@ -62,8 +62,7 @@ def date_rows(
 def _parsed(sheet: Sheet, column: int | None, parse: Callable[[str], int], absent: int) -> list[int]:
     if column is None:
         return [absent] * len(sheet.row_numbers)
-    texts = sheet.texts(column)
-    return list(map({text: parse(text) for text in set(texts)}.__getitem__, texts))
+    return each(sheet.texts(column), parse)
 
 
 def _row_dates(sheet: Sheet, layout: Layout, form: str | None, options: RecordOptions) -> list[Date]:

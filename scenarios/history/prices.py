@@ -14,7 +14,7 @@ from .download import MISSING, Download, mark, open_download
 from .options import RecordOptions
 from .places import STATES
 from .publishers import UNKNOWN, find_all
-from .rows import listing
+from .rows import each, listing
 from .series import Series
 from .steps import YEAR
 from .units import Weight, currency_in, is_only_money, money_scale, weight_in
@@ -30,7 +30,7 @@ _MEASURE = Measure(
     usual=(0, float("inf")),
 )
 _CURRENCY = "currency(code|name)? curname"
-_ALIKE = "pricetype element"
+_ALIKE = "(price|sales?)(type|level) element indicator(name)? series(name)?"
 _UNIT = "priceunit unitofprice element dataitem shortdesc units? umname uom unitofmeasure(ment)? measure"
 _GRADES = "variety grade quality classification"
 _IN_MULTIPLES = re.compile(r"(\bin |\()(thousand|million|'?000)")
@@ -45,6 +45,9 @@ def read_prices(source: Source, options: RecordOptions, season: SeasonMonths, co
     currency = rows.only(rows.filled(_CURRENCY))
     for column in find_all(sheet.headings, f"{_ALIKE} {download.publisher.alike}"):
         rows.only(column)
+    for column in find_all(sheet.headings, download.publisher.pooled):
+        if len(kinds := rows.distinct(column)) > 1:
+            download.notes.append(f"Prices are averaged over '{sheet.headings[column]}': {listing(kinds, 5)}.")
     records, step = download.records(season, weight_in)
     mark(records, records["value"] == 0, MISSING)
     _refuse_unlike_rows(download, records, one_a_period=step == YEAR)
@@ -65,20 +68,18 @@ def _refuse_unlike_rows(download: Download, records: pd.DataFrame, *, one_a_peri
     sheet, time = download.sheet, ["place", "year", "month", "day"]
     counted = records[records["fault"] == ""]
     shared = counted[counted.duplicated(time, keep=False)]
-    if shared.empty:
+    if shared.empty or (download.publisher is not UNKNOWN and not one_a_period):
         return
-    known = download.publisher is not UNKNOWN
-    harmless = find_all(sheet.headings, f"{_MEASURE.places} {STATES} {_UNIT} {download.publisher.pooled}")
-    explained = False
-    for column in (*download.free_columns, *download.rows.chosen):
-        cells = pd.Series([fold(as_text(cell)) for cell in sheet.columns[column]])
-        if not (
-            cells[shared["row"]].set_axis(shared.index).groupby([shared[part] for part in time]).nunique() > 1
-        ).any():
+    harmless = {*find_all(sheet.headings, f"{_MEASURE.places} {STATES} {_UNIT}"), *download.rows.chosen}
+    occasion, explained = shared.groupby(time).ngroup(), False
+    for column in {*download.free_columns, *download.rows.chosen} - (set() if one_a_period else harmless):
+        codes, texts = pd.factorize(pd.Series(each(list(map(as_text, sheet.columns[column])), fold)))
+        if occasion.groupby(codes[shared["row"]]).nunique().sum() == occasion.nunique():
             continue
-        is_kind = 2 * cells.nunique() <= len(cells) and not cells.str.fullmatch(r"[\W\d]*").all()
-        explained |= column in harmless or column in download.rows.chosen
-        if known or not is_kind or column in harmless or column in download.rows.chosen:
+        # Figures, and names that hardly repeat, are no kinds of price.
+        is_kind = 2 * len(texts) <= len(codes) and not all(re.fullmatch(r"[\W\d]*", text) for text in texts)
+        explained |= column in harmless
+        if column in harmless or not is_kind:
             continue
         heading, kinds = sheet.headings[column], download.rows.distinct(column)
         mixes = f"{sheet.name}, column '{heading}': mixes {listing(kinds)}"

@@ -134,7 +134,8 @@ def _mark_codes(download: Download, records: pd.DataFrame, step: Step) -> None:
     sheet = download.sheet
     coded, most = _LIMITS_MM["day" if step.minutes else "month" if step == MONTH else "days"]
     nines = records["value"].isin(_NINES)
-    mark(records, nines & (records["mm"] > coded), MISSING)
+    in_inches = (records["value"] == 99.99) & (records["mm"] > 2500)
+    mark(records, nines & ((records["mm"] > coded) | (records["value"] >= 9999) | in_inches), MISSING)
     counted = records["fault"] == ""
     for _, cell in records[counted & (records["mm"] > most)].head(1).iterrows():
         sheet.warnings.append(

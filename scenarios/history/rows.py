@@ -1,15 +1,24 @@
 """Choosing a file's rows, and counting those that are left out."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from ..reading.names import fold, matches, squash
+from ..reading.names import fold, matches, one_spelling, squash
+from ..reading.numerals import is_missing
 from ..reading.sheets import Sheet, as_text
 from ..spec.errors import InputError, suggest
+from .dates import MONTHS, looks_like_date
 from .publishers import find, find_all
 
-_COMMODITY = "(commodity|crop|product|item|produce)(name|desc|type)? cmname cultivo producto produit produto cultura"
+T = TypeVar("T")
+
+_COMMODITY = (
+    "commodity(name|desc)? cmname crops?(name)? product(name)? item(name)? produce (crop|commodity|product)type "
+    "cultivo producto produit produto cultur[ae] komoditas"
+)
 
 
 @dataclass
@@ -36,13 +45,21 @@ class Rows:
 
     def distinct(self, column: int) -> list[str]:
         """The different texts in a column, each as first spelt."""
-        return sorted({fold(text): text for text in reversed(dict.fromkeys(self.sheet.texts(column))) if text}.values())
+        return sorted(set(one_spelling(filter(None, self.sheet.texts(column))).values()))
 
     def keep(self, wanted: Iterable[bool], reason: str) -> None:
         """Leave out the other rows."""
         wanted = list(wanted)
         self.left_out += Counter({reason: wanted.count(False)})
         self.sheet.keep(wanted)
+
+    def take_subheadings(self) -> list[str]:
+        """Each column's text in the rows above the first number or date: units, or the #tags of humanitarian data."""
+        top = list(zip(*(map(as_text, cells[:4]) for cells in self.sheet.columns), strict=True))
+        count = next((number for number, row in enumerate(top) if any(map(_is_data, row))), 0)
+        self.keep((row >= count for row in range(len(self.sheet.row_numbers))), "holding units or tags")
+        above = ([row[column] for row in top[:count]] for column in range(len(self.sheet.headings)))
+        return [" ".join(text for text in texts if not (is_missing(text) or text[0] == "#")) for texts in above]
 
     def keep_text(self, column: int, pattern: str) -> None:
         """Keep the rows that have this text in a column."""
@@ -94,7 +111,16 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(f"'{name[:70]}'" for name in names[:most]) + more
 
 
+def each(texts: list[str], parse: Callable[[str], T]) -> list[T]:
+    """What each text means. A long column has few different ones, and each is parsed once."""
+    return list(map({text: parse(text) for text in set(texts)}.__getitem__, texts))
+
+
 def sample(sheet: Sheet, column: int, count: int = 200) -> list[str]:
     """Cells that are not blank, from all down a column. They show what it holds, whatever its code page."""
     cells = [cell for cell in sheet.columns[column] if cell != ""]
     return list(filter(None, map(as_text, cells[:: len(cells) // count + 1])))
+
+
+def _is_data(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d.,]*\d", text)) or looks_like_date(text) or text.lower() in MONTHS

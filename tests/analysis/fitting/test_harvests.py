@@ -121,3 +121,10 @@ def test_harvests_that_name_no_farmers_leave_the_scenarios_spread_as_it_is():
         "C": fit.residual_sd,
     }
     assert "No farmer in 'B', 'C'" in fit.warnings[0]
+
+
+def test_units_may_stand_in_a_row_under_the_headings(tmp_path):
+    rows = "".join(f"\nA,{2000 - 100 * n},{80 - 10 * n},800" for n in range(3))
+    (tmp_path / "trial.csv").write_text("Region,Yield,Rain,Ideal water\n,kg/ha,cm,mm" + rows)
+    fit = fit_yields(tmp_path / "trial.csv")
+    assert (fit.regions["alpha_mean"][0], fit.deficit_slope) == pytest.approx((2, 0.0001))

@@ -66,6 +66,8 @@ def test_a_unit_of_rain_counts_wherever_it_is_written(tmp_path, unit, mm):
         ("Year,Month,Dekad,Rain\n2021,2,1,1\n2021,2,2,2\n2021,2,3,4", [7]),
         ("Year,Dekad,Rain\n2021,3,50\n2021,4,1\n2021,5,2\n2021,6,4", [7]),
         (lines("date,rain", "{t:%F},2", FEBRUARY[:26:5]), [12]),
+        ("time,rain" + "".join(f"\n{44228 + hour / 24:.7f},1" for hour in range(672)), [672]),
+        ("Place,Year,Feb\n(name),-,-\nHill,2021,5", [5]),
         (DAILY + "\n2021-02,28\n2021,900", [28]),
         (lines("Year,Date,Rain", "2021,{t:%d-%b},1"), [28]),
         ("Month,Rain\nFeb-19,1\nFeb-20,2\nFeb-21,3", [1, 2, 3]),
@@ -206,6 +208,15 @@ def test_dates_that_a_spreadsheet_half_swapped_are_changed_back_or_asked_about(t
     with pytest.raises(InputError, match="--swapped-dates"):
         fitted(tmp_path, "prices", shuffled)
     assert seasons(fitted(tmp_path, "prices", shuffled, swapped_dates=True)) == [20]
+
+
+def test_swapped_dates_that_are_all_written_alike_are_asked_about(tmp_path):
+    days = pd.date_range("2021-01-01", "2021-06-30")
+    rows = (f"{day:{'%m/%d/%Y' if day.day <= 12 else '%d/%m/%Y'}},{day.month * 10}" for day in days)
+    text = "\n".join(["date,price per tonne", *rows])
+    with pytest.raises(InputError, match="--swapped-dates"):
+        fitted(tmp_path, "prices", text)
+    assert seasons(fitted(tmp_path, "prices", text, swapped_dates=True)) == [20]
 
 
 def test_first_days_of_months_that_became_days_of_january_are_asked_about(tmp_path):
