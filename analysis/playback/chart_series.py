@@ -8,7 +8,7 @@ import numpy as np
 
 from ...simulator import Run
 from ..drawing.palette import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, ramp
-from .colours import menu_size
+from .colours import has_water, menu_size
 from .digest import digest_of
 
 _PALE_BLUE, _PURPLE, _PALE_PURPLE = "#cfe4f2", "#65489f", "#acaad1"
@@ -95,9 +95,10 @@ def charts_of(run: Run, beside: Sequence[Run] = ()) -> dict[str, Chart]:
         Series("Her plan's chance", ORANGE, "level", 100 * column("coverage_simulated")),
         *([] if promise is None else [Series("Promised", INK, "dashed", np.full(len(played), 100 * promise))]),
     ]
+    known = 1.0 if has_water(run) else np.nan
     rain = [
-        Series("All farmland", SKY, "bar", column("rain_mm")),
-        Series("Driest district", INK, "level", column("driest_mm")),
+        Series("All farmland", SKY, "bar", known * column("rain_mm")),
+        Series("Driest district", INK, "level", known * column("driest_mm")),
     ]
     return {
         "supply": Chart("Supply against demand", "t", supply),

@@ -26,7 +26,7 @@ from ..drawing.style import GREY, INK, dress, literal, new_figure, short_number
 from ..narration import amount
 from .boards import draw_balance, draw_menu, draw_profits
 from .chart_series import Chart, Series, charts_of
-from .colours import colourings, stage_colours
+from .colours import colourings, has_water, stage_colours
 from .digest import digest_of
 from .explanation import gain_in_words
 from .narration import STAGES, has_come, narrate
@@ -54,8 +54,8 @@ def summary_figure(run: Run) -> Figure:
     grid = figure.add_gridspec(3, 3, left=0.4, right=0.99, top=0.82, bottom=0.06, hspace=0.72, wspace=0.19)
     for position, draw in enumerate((draw_menu, draw_profits, draw_balance)):
         draw(figure.add_subplot(grid[position]), run, worst)
-    charts = charts_of(run)
-    for position, name in enumerate(("supply", "cost", "incomes", "beliefs", "rain", "coverage"), 3):
+    charts, names = charts_of(run), ("supply", "cost", "incomes", "beliefs", "rain" if has_water(run) else "losers")
+    for position, name in enumerate((*names, "coverage"), 3):
         draw_chart(figure.add_subplot(grid[position]), charts[name], "season" if position >= 6 else "")
     return figure
 

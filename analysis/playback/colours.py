@@ -35,6 +35,11 @@ def has_shocks(run: Run) -> bool:
     return bool((digest_of(run).history["harvest_factor"] != 1).any())
 
 
+def has_water(run: Run) -> bool:
+    """Rain and wells were played. A scenario that starts from delivery records may leave them out."""
+    return run.scenario.tables.deliveries is None or bool(run.seasons["rain_mm"].to_numpy().any())
+
+
 def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
     """Each colouring's classes are (seasons, farmers). Scales hold for all seasons, and for the runs ``beside``."""
     history, amounts, currency = digest_of(run).history, _amounts(run), run.scenario.currency
@@ -44,6 +49,8 @@ def colourings(run: Run, beside: Sequence[Run] = ()) -> dict[str, Colouring]:
 
     def graded(name: str, title: str, shades: str) -> Colouring:
         also = [theirs[name] for theirs, money in others if name != "profit" or money == currency]
+        if name in ("rain", "irrigation") and not has_water(run):
+            return by_kind(title, np.zeros_like(history["status"]), {"no figures": ABSENT})
         return _marking(by_amount(title, amounts[name], shades, also=also), is_["exited"], _LEFT, GONE)
 
     unsigned = np.select([is_["not selected"], is_["banned"], is_["exited"]], [1, 2, 3])

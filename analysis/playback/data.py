@@ -14,7 +14,7 @@ from ..drawing.layout import Layout, plant_label
 from .balance import balance_of
 from .chart_series import Chart, charts_of
 from .cohorts import cohorts_of
-from .colours import colourings, stage_colours
+from .colours import colourings, has_water, stage_colours
 from .comparison import compare
 from .digest import Digest, digest_of
 from .explanation import explain
@@ -71,6 +71,7 @@ def _run(run: Run, beside: Sequence[Run]) -> dict[str, Any]:
         "explanations": explain(run),
         "assumption": assumption(scenario),
         "terms": terms_of(scenario, rejects=any(row["rejected_t"] > 0 for row in digest.rows)),
+        "hasWater": has_water(run),
         "learning": scenario.manufacturer.learning,
         "balance": [vars(cause) | {"tonnes": cause.tonnes.tolist()} for cause in balance_of(run)],
         "menuSizes": digest.menu_sizes.tolist(),

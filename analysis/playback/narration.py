@@ -6,7 +6,7 @@ from ...scenarios.world.outlook import events_in, menu_changes
 from ...simulator import Run
 from ..narration import amount, figure
 from .balance import balance_of
-from .colours import has_shocks
+from .colours import has_shocks, has_water
 from .digest import Row, digest_of
 from .explanation import worst_cause
 
@@ -20,6 +20,7 @@ STAGES = {
     "shipments": "Shipments",
 }
 _POOL_CHANGES = {"adding": "farmers_joined", "dropping": "farmers_dropped"}
+_NO_FIGURES = "This scenario has no figures for {}: its effect is part of the yields and shocks in past deliveries."
 _EVENT_STAGES = {"drought": "rain", "price-spike": "spot", "plant-closed": "shipments"}
 
 
@@ -27,13 +28,13 @@ def narrate(run: Run) -> list[list[str]]:
     """A sentence for each season and stage."""
     digest, currency = digest_of(run), run.scenario.currency
     usual_mm = float(digest.seasons["rain_mm"].mean())
-    causes, shocks = balance_of(run), has_shocks(run)
+    causes, shocks, water = balance_of(run), has_shocks(run), has_water(run)
     return [
         [
             _offers(row),
             _choices(row, signatures[:size]),
-            _rain(row, usual_mm, digest.layout.district_names),
-            _irrigation(row),
+            _rain(row, usual_mm, digest.layout.district_names) if water else _NO_FIGURES.format("rain"),
+            _irrigation(row) if water else _NO_FIGURES.format("irrigation"),
             _harvest(row, shocks),
             _spot(row, currency),
             _shipments(row, currency, worst_cause(causes, row["season"] - 1)),

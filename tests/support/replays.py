@@ -33,11 +33,19 @@ def _hostile():
     )
 
 
+def _records():
+    yields = [(name, season, 30 + 3 * season + ord(name) * season % 5) for name in "abcd" for season in (1, 2, 3)]
+    deliveries = [{"farmer": name, "season": season, "area_ha": 2, "harvest_t": t} for name, season, t in yields]
+    keys = {"tables.deliveries": deliveries, "tables.districts": [{"district": "D", "region": "R"}]}
+    return village(keys | {"manufacturer.gap": 0.05, "seasons": 2})
+
+
 _DROUGHT = {"kind": "drought", "season": 3, "size": 0.9}
 _WORKS = [{"plant": f"Works {n}", "latitude": 14 + 0.7 * n, "longitude": 75 + 7 * n % 10} for n in range(20)]
 SCENARIOS = {
     "village": village,
     "hostile": _hostile,
+    "records": _records,
     "hard times": lambda: small(
         {"population.farmers": 120, "manufacturer.learning": True, "side_selling.enabled": True, "seasons": 5}
         | {"side_selling.detection": 0.3, "events": [_DROUGHT, {"kind": "price-spike", "season": 3, "size": 1.5}]}

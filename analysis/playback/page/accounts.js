@@ -7,15 +7,15 @@ import { update } from "./state.js";
 /** What has happened to him so far. `now` is his row of the season. */
 export function seasonOf(run, index, now, { season, hasCome }) {
   if (page.statuses[now.status] === "exited") return [html("p", {}, "He grew nothing.")];
-  if (!hasCome("rain")) return [html("p", { className: "about" }, "The rain is still to come.")];
+  const first = run.hasWater ? "rain" : "harvest";
+  if (!hasCome(first)) return [html("p", { className: "about" }, `The ${first} is still to come.`)];
   const pumped = now.irrigation_m3
     ? `${figure(now.irrigation_m3)} m³${now.power_failed ? " with diesel" : ""}`
     : "nothing";
   const story = html(
     "p",
     { className: "outcome" },
-    `He had ${figure(now.rain_mm)} mm of rain`,
-    hasCome("irrigation") ? ` and pumped ${pumped}.` : ".",
+    run.hasWater && `He had ${figure(now.rain_mm)} mm of rain${hasCome("irrigation") ? ` and pumped ${pumped}` : ""}.`,
     hasCome("harvest") && `${shockOf(now)} He harvested ${tonnes(now.yield_t)}`,
     hasCome("harvest") && (now.contract ? `, against a contract for ${tonnes(now.contract_t)}.` : "."),
   );

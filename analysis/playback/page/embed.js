@@ -10,7 +10,8 @@ import { currentSeason, currentStage, load, state, stepAt, update, watch } from 
  * `onView` is told the view when the season or the stage changes.
  *
  * Gives `show(data, view)`, for Python's `page_data`, and `setView(view)`. A view has any of `season` (from 1),
- * `stage`, `colour` and `boards`. What it omits stays as it was, as do the camera and the picked farmer.
+ * `stage`, `colour` and `boards`. What it omits stays as it was, as do the camera, the example and
+ * the picked farmer.
  */
 export async function embedReplay(element, { without = [], onView = () => {} } = {}) {
   const frame = await furnish(element.attachShadow({ mode: "open" }));
@@ -22,6 +23,7 @@ export async function embedReplay(element, { without = [], onView = () => {} } =
   function show(data, view = {}) {
     const panel = byId("overview").parentElement;
     const scrolled = panel.scrollTop;
+    state.farms = byId("farms")?.value ?? null; // new data may favour another example
     frame.hidden = false;
     frame.style.minHeight = `${frame.offsetHeight}px`; // or the outer page would scroll while the parts are empty
     const enter = () => Object.assign(state, changesFor(view));
@@ -50,5 +52,6 @@ function changesFor({ season = currentSeason() + 1, stage = currentStage().name,
     stages.findIndex(({ name }) => name === stage),
     0,
   );
-  return { ...rest, step: stepAt(clamp(season, 1, seasonCount) - 1, position), progress: 1 };
+  const step = stepAt(clamp(season, 1, seasonCount) - 1, position);
+  return { ...rest, step, progress: step === state.step ? state.progress : 1 };
 }

@@ -37,7 +37,11 @@ export function farmerDetails(run, index, moment) {
         ...(hasCome("spot") ? [money(now.profit, run.currency), now.profit < 0 ? "alarm" : ""] : ["–", "awaited"]),
       ],
     ]),
-    html("p", { className: "about" }, "His type is his yield with ideal water. Only he knows it."),
+    html(
+      "p",
+      { className: "about" },
+      `His type is his mean yield${run.hasWater ? " with ideal water" : ""}. Only he knows it.`,
+    ),
     html("h3", {}, "His season"),
     ...seasonOf(run, index, now, moment),
     html("h3", {}, offered ? "His menu" : "The menu that he was not offered"),
@@ -142,7 +146,7 @@ function historyTable(run, index, { season, hasCome }) {
     cells: [
       link(first + count + 1, () => jumpTo(stepAt(first + count))),
       words(row.contract || page.statuses[row.status]),
-      ...[row.rain_mm, row.yield_t, row.delivered_t, row.believed_alpha].map(figure),
+      ...[run.hasWater ? row.rain_mm : null, row.yield_t, row.delivered_t, row.believed_alpha].map(figure),
       meter(money(row.profit, run.currency), row.profit / most),
     ],
   }));

@@ -25,6 +25,7 @@ function verdictOf({ verdict, rows, caution }) {
   return [
     html("summary", {}, verdict),
     table("overall", ["In a mean season", "A", "B", "B less A"], lines),
+    html("p", { className: "about" }, subtitleOf(runs)),
     html("p", { className: "about" }, caution),
   ];
 }

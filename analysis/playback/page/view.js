@@ -132,8 +132,8 @@ function valueOf(run, farmer, season, colour) {
   const [row, area] = [rowAt(run.history, season, farmer), run.farmers.area_ha[farmer]];
   const values = {
     contract: row.contract && `contract ${row.contract}`,
-    rain: `${figure(row.rain_mm)} mm of rain`,
-    irrigation: `${figure(row.irrigation_m3)} m³ pumped`,
+    rain: run.hasWater && `${figure(row.rain_mm)} mm of rain`,
+    irrigation: run.hasWater && `${figure(row.irrigation_m3)} m³ pumped`,
     yield: `${figure(row.yield_t / area)} t/ha`,
     shock: `${figure(100 * row.harvest_factor)}% of his usual yield`,
     spot: `${tonnes(row.spot_sold_t)} sold at spot${row.diverted_t ? `, ${tonnes(row.diverted_t)} of it side-sold` : ""}`,

@@ -49,7 +49,7 @@ def test_no_labels_overlap_on_the_map(name):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["hostile", "all exit", "nobody selected", "one season", "format 1", "new menu"])
+@pytest.mark.parametrize("name", ["hostile", "all exit", "nobody selected", "one season", "format 1", "records"])
 @pytest.mark.slow
 def test_an_unusual_run_is_summarised_without_a_warning(name, tmp_path):
     figure = summary_figure(played(name))

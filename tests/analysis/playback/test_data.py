@@ -35,6 +35,11 @@ def test_sentences_tell_of_exits_refusals_and_shortfalls():
     assert narrate(played("all decline"))[0][1] == "Nobody signs: 1 farmer declines."
 
 
+def test_a_run_from_records_alone_does_not_claim_that_no_rain_fell():
+    assert narrate(played("records"))[0][2].startswith("This scenario has no figures for rain")
+    assert list(colourings(played("records"))["rain"].swatches) == ["no figures"]
+
+
 def test_events_and_infeasible_plans_are_noted():
     assert circumstances(played("all exit"))[:2] == [{}, {"No feasible plan": "offers"}]
     assert circumstances(played("hard times"))[2] == {

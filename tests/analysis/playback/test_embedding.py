@@ -55,6 +55,16 @@ def test_new_data_keeps_the_camera_the_moment_and_the_picked_farmer(page):
     assert page.locator("canvas").evaluate("canvas => canvas.toDataURL()") == before
 
 
+@pytest.mark.slow
+def test_the_example_on_the_board_stays_when_new_data_favours_another(page):
+    data = page_data(played("hard times"))
+    first = data["runs"][0]["cohorts"][0]["label"]
+    for _ in range(2):
+        page.evaluate("(data) => replay.show(data)", data)
+        assert page.input_value("#farms") == first
+        data["runs"][0]["cohorts"].reverse()
+
+
 def test_the_outer_page_keeps_its_keys_and_styles_and_hears_of_moves(page):
     show(page, "village", boards=["menu", "balance"])
     page.locator("body > input").press("ArrowRight")

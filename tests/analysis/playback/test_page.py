@@ -232,7 +232,7 @@ WALK = """steps => {
 
 
 @pytest.mark.parametrize(
-    "name", ["all exit", "nobody selected", "one season", "long", "20 plants", "all terms", "new menu"]
+    "name", ["all exit", "nobody selected", "one season", "long", "20 plants", "all terms", "new menu", "records"]
 )
 @pytest.mark.slow
 def test_every_stage_of_an_unusual_run_shows_real_values(visit, saved, name):
