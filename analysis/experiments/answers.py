@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...scenarios.spec.labels import key_label
-from ..statistics import CONFIDENCE
+from ..statistics import CONFIDENCE, alike
 from .comparisons import Comparisons, GroupChange
 from .incidence import GROUPINGS
 from .measures import COST, INCOME, MEASURES, Measure
-from .naming import axis_name, capital, change_name, group_name, listed, policy_name
-from .phrases import counts, effect_in_words, money, odds_in_words, size_in_words
+from .naming import axis_phrase, capital, change_name, group_name, listed, policy_name
+from .phrases import changes_nothing, counts, effect_in_words, money, odds_in_words, size_in_words
 from .policies import MATCHED, NAMED
 
 ANSWER, MATCHING, EFFECTS = "The answer", "Like for like", "What each change does"
@@ -93,16 +93,18 @@ def _best(sweep: Comparisons, measure: Measure) -> Iterator[str]:
     places: dict[str, list[str]] = {}
     for origin in origins:
         line = [policy for policy in sweep.grid.along(origin, axis).tolist() if np.isfinite(means[policy])]
-        if len(line) < 2:
+        if len(line) < 2 or alike(means[line], means[line[0]]).all():
             continue
         best, second = sorted(line, key=means.__getitem__)[:2]
         name, rival = (policy_name(sweep, policy, [axis]) for policy in (best, second))
         verdict = sweep.difference(best, measure, second).verdict
         doubt = {"within noise": f" (though {rival} is within noise of it)", "identical": f" (level with {rival})"}
         places.setdefault(name + doubt.get(verdict, ""), []).append(_setting(sweep, origin, across))
-    lead = "The manufacturer's cost is lowest" if measure is COST else "Farmers earn most"
+    lead = "the manufacturer's cost is lowest" if measure is COST else "farmers earn most"
+    held = _setting(sweep, sweep.baseline_number, sweep.axes[2:])
+    lead = capital(f"{held}, {lead}" if held else lead)
     if len(places) == 1 and len(origins) > 1 and sum(map(len, places.values())) == len(sweep.grid.axes[across[0]]):
-        everywhere = "either way" if across[0] == MATCHED else f"whatever the {axis_name(across[0])}"
+        everywhere = "either way" if across[0] == MATCHED else f"at every value of {axis_phrase(sweep.grid, across[0])}"
         yield f"{lead} under {next(iter(places))}, {everywhere}."
     elif places:
         cases = [f"under {name} {listed(list(filter(None, where)))}".strip() for name, where in places.items()]
@@ -113,6 +115,9 @@ def _effects(sweep: Comparisons, axis: str, origin: int, held: Sequence[str]) ->
     """What each step from ``origin`` along an axis does. Of many steps, only those at the extremes."""
     line = sweep.grid.along(origin, axis).tolist()
     steps = [policy for policy in line if policy != origin and sweep.difference(policy, COST, origin).count]
+    if len(steps) > 1 and all(changes_nothing(sweep, policy, origin) for policy in steps):
+        yield capital(f"{axis_phrase(sweep.grid, axis)} changes nothing {_setting(sweep, origin, held)}".strip() + ".")
+        return
     shown = steps
     if len(steps) > _MOST_CHANGES:
         changes = [[sweep.difference(policy, one, origin).mean for policy in steps] for one in (COST, INCOME)]
@@ -125,7 +130,7 @@ def _effects(sweep: Comparisons, axis: str, origin: int, held: Sequence[str]) ->
 
 
 def _setting(sweep: Comparisons, policy: int, axes: Sequence[str]) -> str:
-    name = policy_name(sweep, policy, list(axes))
+    name = policy_name(sweep, policy, list(axes), joined_by="with" if NAMED in axes else "and")
     return name if not name or list(axes) == [MATCHED] else f"{'under' if axes[0] == NAMED else 'with'} {name}"
 
 
@@ -134,12 +139,12 @@ def _interaction(sweep: Comparisons, axis: str, other: str, measure: Measure) ->
     if not tested:
         return
     base, strongest = sweep.baseline_number, min(tested, key=lambda found: (found.p_value, -abs(found.change.mean)))
-    effect, odds = f"effect of the {axis_name(axis)} on {measure.phrase}", odds_in_words(strongest.p_value)
+    effect, odds = f"effect of {axis_phrase(sweep.grid, axis)} on {measure.phrase}", odds_in_words(strongest.p_value)
     if all(found.change.verdict == "identical" for found in tested):
-        yield f"The {effect} does not depend on the {axis_name(other)}."
+        yield f"The {effect} does not depend on {axis_phrase(sweep.grid, other)}."
     elif strongest.p_value >= 1 - CONFIDENCE:
         yield (
-            f"There is no clear sign that the {effect} depends on the {axis_name(other)} (test of interaction: {odds})."
+            f"There is no clear sign that the {effect} depends on {axis_phrase(sweep.grid, other)} (test of interaction: {odds})."
         )
     else:
         sides = [sweep.grid.moved(strongest.policy, other, base), strongest.policy]
@@ -150,7 +155,7 @@ def _interaction(sweep: Comparisons, axis: str, other: str, measure: Measure) ->
         ]
         step = policy_name(sweep, strongest.policy, [axis])
         yield (
-            f"The {effect} depends on the {axis_name(other)} (test of interaction: {odds}). For {step} it is "
+            f"The {effect} depends on {axis_phrase(sweep.grid, other)} (test of interaction: {odds}). For {step} it is "
             f"{', and '.join(cases)}."
         )
 
@@ -184,7 +189,7 @@ def _most_affected(changes: Sequence[GroupChange], sign: int) -> Iterator[GroupC
 def _trade_off(sweep: Comparisons) -> Iterator[str]:
     best = [policy for policy, unbeaten in sweep.unbeaten.items() if unbeaten]
     names = [policy_name(sweep, policy) for policy in sorted(best, key=lambda policy: sweep.mean(policy, COST).mean)]
-    if len(sweep.unbeaten) < 2:
+    if all(changes_nothing(sweep, policy, best[0]) for policy in sweep.unbeaten):
         return
     if len(best) == 1:
         yield f"On average, no policy is better for either side than {names[0]}."

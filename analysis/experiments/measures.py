@@ -35,6 +35,7 @@ class Measure:
         if math.isnan(value):
             return "n/a"
         value, margin = value * self.scale, margin * self.scale
+        margin = margin if margin > 1e-9 * abs(value) else math.nan  # a smaller one is only rounding
         size = margin if margin > 0 else abs(value) / 10
         decimals = min(max(1 - math.floor(math.log10(size)), 0), 4) if size else 0
         figure = f"{value:{'+' if signed and round(value, decimals) else ''}z,.{decimals}f}"

@@ -11,7 +11,7 @@ from .policies import MATCHED, NAMED, Grid
 
 def question_of(grid: Grid) -> str:
     """A title for a sweep that was given none."""
-    keys = [f"the {axis_name(axis)}" for axis in grid.axes if axis not in (NAMED, MATCHED)]
+    keys = [axis_phrase(grid, axis) for axis in grid.axes if axis not in (NAMED, MATCHED)]
     if NAMED in grid.axes:
         return "How do these policies compare?"
     return f"What difference {'does' if len(keys) == 1 else 'do'} {listed(keys)} make?"
@@ -20,6 +20,12 @@ def question_of(grid: Grid) -> str:
 def axis_name(axis: str) -> str:
     """Such as "menu slope"."""
     return {NAMED: "policy", MATCHED: "compared at"}.get(axis) or key_label(axis)
+
+
+def axis_phrase(grid: Grid, axis: str) -> str:
+    """The same in a sentence: "the menu slope", but for a switch "side-selling"."""
+    is_switch = all(value_label(label) in ("on", "off") for label in grid.axes[axis])
+    return "the " * (not is_switch) + axis_name(axis)
 
 
 def level_name(grid: Grid, axis: str, label: str) -> str:
@@ -42,7 +48,7 @@ def axes_name(sweep: Comparisons) -> str:
     return "" if axes == [NAMED] else ", ".join(map(axis_name, axes))
 
 
-def policy_name(sweep: Comparisons, policy: int, axes: Sequence[str] | None = None) -> str:
+def policy_name(sweep: Comparisons, policy: int, axes: Sequence[str] | None = None, joined_by: str = "with") -> str:
     """Such as "menu slope -2/3 with rain correlation 0.8". Only ``axes`` are mentioned, if they are given."""
     one, parts, suffix = sweep.grid.policies[policy], [], ""
     for axis in (sweep.axes or one.position) if axes is None else axes:
@@ -51,7 +57,7 @@ def policy_name(sweep: Comparisons, policy: int, axes: Sequence[str] | None = No
             parts.append(f"'{label}'" if axis == NAMED else setting_label(axis, label))
         elif one.matched or axes == [MATCHED]:
             suffix = f"at the {level_name(sweep.grid, axis, label)}"
-    return " ".join(filter(None, [" with ".join(filter(None, [listed(parts[:1]), listed(parts[1:])])), suffix]))
+    return " ".join(filter(None, [f" {joined_by} ".join(filter(None, [listed(parts[:1]), listed(parts[1:])])), suffix]))
 
 
 def change_name(sweep: Comparisons, policy: int, against: int, axis: str) -> str:

@@ -9,13 +9,19 @@ from .comparisons import Comparisons
 from .measures import COST, INCOME, MEASURES, Measure
 from .naming import listed
 
+_UNCLEAR = "has no clear effect on "
+
+
+def changes_nothing(sweep: Comparisons, policy: int, against: int) -> bool:
+    return all(sweep.difference(policy, one, against).verdict == "identical" for one in (COST, INCOME, *sweep.headline))
+
 
 def effect_in_words(sweep: Comparisons, policy: int, against: int) -> str:
     """What a policy does to each headline measure, to follow its name."""
     match, currency = sweep.grid.match, sweep.settings["currency"]
     fixed = MEASURES[match.measure] if match and sweep.grid.policies[policy].matched else None
     changes = {one: sweep.difference(policy, one, against) for one in dict.fromkeys([COST, INCOME, *sweep.headline])}
-    if not fixed and all(change.verdict == "identical" for change in changes.values()):
+    if not fixed and changes_nothing(sweep, policy, against):
         return "changes nothing."
     if fixed in changes and not changes[fixed].clear:
         del changes[fixed]
@@ -28,6 +34,8 @@ def effect_in_words(sweep: Comparisons, policy: int, against: int) -> str:
             further.append(f"{'raises' if change.mean > 0 else 'lowers'} {measure.phrase} by {size}")
         elif change.verdict != "identical":
             unclear.append(measure.phrase)
+    if len(main) == 2 and all(clause.startswith(_UNCLEAR) for clause in main):
+        main = [f"{main[0]} or on {main[1].removeprefix(_UNCLEAR)}"]
     sentences = [f"{' and '.join(main)}."]
     sentences += [f"It {listed(further)}."] * bool(further)
     sentences += [f"There is no clear change in {listed(unclear, 'or')}."] * bool(unclear)
@@ -42,7 +50,7 @@ def _main_clause(measure: Measure, change: Estimate, size: str, currency: str) -
     if change.verdict == "identical":
         return f"leaves {measure.phrase} as it was"
     if not counts(change):
-        return f"has no clear effect on {measure.phrase} ({money(change, currency, signed=True)} {each})"
+        return f"{_UNCLEAR}{measure.phrase} ({money(change, currency, signed=True)} {each})"
     rises, falls = {
         COST: ("costs the manufacturer {} more", "saves the manufacturer {}"),
         INCOME: ("raises farmers' income by {}", "costs farmers {} of their income"),

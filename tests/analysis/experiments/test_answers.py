@@ -69,6 +69,11 @@ def test_a_policy_is_unbeaten_if_no_other_is_better_for_one_side_and_as_good_for
     assert (~found.trade_off["unbeaten"]).tolist() == beaten
 
 
+def test_policies_that_change_nothing_are_not_ranked():
+    found = invented({"side_selling.share": [0.1, 0.2, 0.3]}, [[5, 6]] * 3, [[1, 2]] * 3)
+    assert found.answer == {answers.ANSWER: ["The share that a side-seller diverts changes nothing."]}
+
+
 def test_incidence_and_bad_years_are_those_of_the_single_runs():
     keys = {"seasons": 10, "shocks.farm_cv": 0.3, "quality.reject_share": 0.1, "manufacturer.coverage": None}
     keys |= {"manufacturer.coverage_rule": "normal", "manufacturer.fixed_cost": 0}
