@@ -1,8 +1,14 @@
 """The districts that a roster implies."""
 
+import re
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+
 import pandas as pd
 
-from ..reading.names import fold
+from ..reading.names import fold, squash
+
+_MOST_COMPARED = 300
 
 
 def district_centres(roster: pd.DataFrame) -> pd.DataFrame:
@@ -11,3 +17,14 @@ def district_centres(roster: pd.DataFrame) -> pd.DataFrame:
     points = roster[["latitude", "longitude"]].dropna()
     centres = points.groupby(roster["district"].map(fold)).median().reindex(list(map(fold, names)))
     return centres.fillna(points.median()).reset_index(drop=True).assign(district=pd.array(names, dtype=str))
+
+
+def misspelt_districts(names: Sequence[str]) -> Iterator[str]:
+    """A warning for each pair of names that may be one place. 'Zone 1' and 'Zone 2' are not."""
+    earlier: dict[str, str] = {}
+    for name in names[:_MOST_COMPARED]:
+        plain = squash(name)
+        alike = [other for other in earlier if re.findall(r"\d+", other) == re.findall(r"\d+", plain)]
+        for other in get_close_matches(plain, alike, n=1, cutoff=0.88):
+            yield f"'{earlier[other]}' and '{name}' are taken for two districts. Is one of them misspelt?"
+        earlier[plain] = name

@@ -15,7 +15,7 @@ from ..spec.columns import TO_GIVE, ColumnRead, TableRead, unused_headings
 from ..spec.errors import InputError
 from ..spec.tables import SPECS
 from ..spec.units import CURRENCIES
-from .centres import district_centres
+from .centres import district_centres, misspelt_districts
 from .faulty_rows import FaultyRow, faulty_rows, one_for_each_cell
 from .figures import Figure, answered, ask
 from .past_seasons import read_records
@@ -112,6 +112,7 @@ def propose(
         usual_t_ha=_median_yield(tables["deliveries"], in_doubt) if "deliveries" in tables else None,
     )
     warnings = [text for table in tables.values() for text in table.warnings if not (in_doubt and "unit?" in text)]
+    warnings += list(misspelt_districts(centres.index.tolist()))[:5]
     problems = one_for_each_cell(problem for table in tables.values() for problem in table.problems)
     return Proposal(
         path,

@@ -44,6 +44,8 @@ def survey(path: Path, options: ReadOptions, chosen: Mapping[str, Any]) -> Surve
     if len(undated := [str(one) for one in rivals if one not in seasons]) > 1:
         raise InputError(f"{path.name}: more than one sheet could be the roster ({', '.join(undated)}). Give --sheet.")
     title = max(rivals, key=lambda one: seasons.index(one) if one in seasons else len(seasons))
+    if not sheets[title].row_numbers:
+        raise InputError(f"{sheets[title].name}: has no rows.")
     headings = list(dict.fromkeys(one for sheet in sheets.values() for one in sheet.headings if one))
     found = Survey(headings=headings, sheets=list(sheets.values()))
     _refuse_unknown(chosen, found.headings, path.name)

@@ -206,3 +206,10 @@ def test_the_contract_starts_at_the_median_yield_rounded_in_her_units(book):
     rows = [["ID", "Acres", "Sold 2024 (kg)"], ["A", 2, 3910], ["B", 1, 900], ["C", 1, 2500], ["D", 1, 0]]
     quantity_t_ha = loaded(book(A=rows)).tables.regions["quantity_t_ha"][0]
     assert quantity_t_ha == pytest.approx(2 / ACRE)  # 1,955 kg an acre is rounded to 2,000
+
+
+def test_a_district_that_may_be_misspelt_is_pointed_out(book):
+    places = ["Techiman", "Techimann", "Nkoranza North", "Nkoranza South", "Zone 10", "Zone 11"]
+    rows = [[f"F{number}", 1, place] for number, place in enumerate(places)]
+    (warning,) = propose(book(A=[["ID", "Acres", "District"], *rows])).warnings
+    assert "'Techiman' and 'Techimann'" in warning
