@@ -51,3 +51,15 @@ def test_the_listed_premium_and_advance_are_those_that_he_is_charged(tmp_path):
 def test_the_price_is_put_in_words():
     words = dict(terms_in_words(ladder({"terms.upside_share": 0.5})))
     assert list(words) == ["Price"] and "50% of the difference" in words["Price"] and "no less" in words["Price"]
+
+
+def test_a_farmer_who_seldom_delivers_is_the_last_reserve_though_he_is_the_nearest():
+    tonnes = {"near": [0, 0, 0, 0, 0, 0, 0, 38], "middle": [38] * 8, "far": [38] * 8, "remote": [38] * 8}
+    records = [
+        {"farmer": farmer, "season": season, "area_ha": 2, "harvest_t": t}
+        for farmer, past in tonnes.items()
+        for season, t in enumerate(past)
+    ]
+    keys = {"tables.deliveries": records, "tables.plants.P.demand_t": 20, "manufacturer.coverage_rule": "normal"}
+    reserves = contract_list(make_plan(ladder(keys | {"manufacturer.samples": 200}))).reserves
+    assert reserves["farmer"].tolist()[-1] == "near" and len(reserves) > 1
