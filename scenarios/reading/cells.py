@@ -85,7 +85,8 @@ def holds_points(sheet: Sheet, position: int) -> bool:
 def holds_numbers(sheet: Sheet, position: int) -> bool:
     """Whether most of a column's first cells look like numbers."""
     cells = _first_cells(sheet, position)
-    return 2 * sum(bool(re.fullmatch(r"[+-]?[.,]?\d[\d.,'\s]*", as_text(cell))) for cell in cells) > len(cells)
+    number = r"[+-]?[.,]?\d[\d.,'\s]*(?:[eE][+-]?\d+)?"
+    return 2 * sum(bool(re.fullmatch(number, as_text(cell))) for cell in cells) > len(cells)
 
 
 def holds_flags(sheet: Sheet, position: int) -> bool:

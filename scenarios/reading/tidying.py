@@ -8,19 +8,21 @@ from .names import fold
 from .sheets import Sheet, as_text
 from .vocabulary import SEASON
 
+_NO_UNIT = ("", "-")
+
 
 def join_subheadings(sheet: Sheet) -> None:
     """Where a row of units lies below the headings, or one heading spans a row of years, give each column both."""
     below = [as_text(column[0]) for column in sheet.columns] if sheet.row_numbers else []
     spanned = [cell for heading, cell in zip(sheet.headings, below, strict=False) if cell and not heading]
     has_years = spanned and all(map(SEASON.search, spanned))
-    has_units = any(below) and all(_is_unit(cell) for cell in below if cell)
+    has_units = any(below) and all(_is_unit(cell) for cell in below if cell not in _NO_UNIT)
     if not (has_years or has_units) or below[0]:
         return
     above = ""
     for position, cell in enumerate(below):
         above = sheet.headings[position] or above
-        if cell:
+        if cell not in _NO_UNIT:
             sheet.headings[position] = f"{above} {cell}".strip()
     sheet.keep(row > 0 for row in range(len(sheet.row_numbers)))
 
