@@ -140,12 +140,11 @@ def _interaction(sweep: Comparisons, axis: str, other: str, measure: Measure) ->
         return
     base, strongest = sweep.baseline_number, min(tested, key=lambda found: (found.p_value, -abs(found.change.mean)))
     effect, odds = f"effect of {axis_phrase(sweep.grid, axis)} on {measure.phrase}", odds_in_words(strongest.p_value)
+    cause = axis_phrase(sweep.grid, other)
     if all(found.change.verdict == "identical" for found in tested):
-        yield f"The {effect} does not depend on {axis_phrase(sweep.grid, other)}."
+        yield f"The {effect} does not depend on {cause}."
     elif strongest.p_value >= 1 - CONFIDENCE:
-        yield (
-            f"There is no clear sign that the {effect} depends on {axis_phrase(sweep.grid, other)} (test of interaction: {odds})."
-        )
+        yield (f"There is no clear sign that the {effect} depends on {cause} (test of interaction: {odds}).")
     else:
         sides = [sweep.grid.moved(strongest.policy, other, base), strongest.policy]
         changes = [sweep.difference(side, measure, sweep.grid.moved(side, axis, base)) for side in sides]
@@ -155,8 +154,7 @@ def _interaction(sweep: Comparisons, axis: str, other: str, measure: Measure) ->
         ]
         step = policy_name(sweep, strongest.policy, [axis])
         yield (
-            f"The {effect} depends on {axis_phrase(sweep.grid, other)} (test of interaction: {odds}). For {step} it is "
-            f"{', and '.join(cases)}."
+            f"The {effect} depends on {cause} (test of interaction: {odds}). For {step} it is {', and '.join(cases)}."
         )
 
 
@@ -189,7 +187,7 @@ def _most_affected(changes: Sequence[GroupChange], sign: int) -> Iterator[GroupC
 def _trade_off(sweep: Comparisons) -> Iterator[str]:
     best = [policy for policy, unbeaten in sweep.unbeaten.items() if unbeaten]
     names = [policy_name(sweep, policy) for policy in sorted(best, key=lambda policy: sweep.mean(policy, COST).mean)]
-    if all(changes_nothing(sweep, policy, best[0]) for policy in sweep.unbeaten):
+    if all(changes_nothing(sweep, policy, best[0], (COST, INCOME)) for policy in sweep.unbeaten):
         return
     if len(best) == 1:
         yield f"On average, no policy is better for either side than {names[0]}."

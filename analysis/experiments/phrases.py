@@ -1,6 +1,7 @@
 """One difference in words: its direction, its size, and how sure it is."""
 
 import math
+from collections.abc import Sequence
 
 from ...scenarios.spec.labels import key_label
 from ..narration import amount
@@ -12,8 +13,10 @@ from .naming import listed
 _UNCLEAR = "has no clear effect on "
 
 
-def changes_nothing(sweep: Comparisons, policy: int, against: int) -> bool:
-    return all(sweep.difference(policy, one, against).verdict == "identical" for one in (COST, INCOME, *sweep.headline))
+def changes_nothing(sweep: Comparisons, policy: int, against: int, measures: Sequence[Measure] = ()) -> bool:
+    """Whether two policies were the same in every replication, on these measures or on all."""
+    changes = (sweep.difference(policy, measure, against) for measure in measures or sweep.measures)
+    return all(change.verdict == "identical" for change in changes if change.count)
 
 
 def effect_in_words(sweep: Comparisons, policy: int, against: int) -> str:
