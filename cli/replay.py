@@ -27,7 +27,10 @@ def replay(
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier page at --out.")] = False,
     figures: Annotated[
-        list[Format] | None, typer.Option("--figures", help="Also save the charts and the map in figures/. May repeat.")
+        list[Format] | None,
+        typer.Option(
+            "--figures", case_sensitive=False, help="Also save the charts and the map in figures/. May repeat."
+        ),
     ] = None,
     gif: Annotated[bool, typer.Option("--gif", help="Also save the replay as a GIF.")] = False,
     seasons: Annotated[

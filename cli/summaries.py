@@ -27,13 +27,14 @@ def describe_plan(plan: dict[str, Any]) -> None:
     required = "" if plan["coverage_required"] is None else f", {plan['coverage_required']:.1%} required"
     cheapest, dearest = (money(end, currency) for end in plan["cost_simulated_interval"])
     low, high = plan["coverage_simulated_interval"]
+    shares = [f"{share:.0%}" for share in plan["contract_shares"]]
     print_facts(
         [
             ("Farmers", f"{plan['farmers_selected']:,} of {plan['farmers_available']:,} selected{declining}"),
             ("Supply", f"{plan['supply_t']:,.0f} t expected{spare}"),
             ("Cost", f"{money(plan['expected_cost'], currency)} a season, {proof} ({plan['method']}{stop})"),
             ("Coverage", f"{plan['coverage_predicted']:.1%} predicted{required}"),
-            ("Contracts", " ".join(f"{share:.0%}" for share in plan["contract_shares"]) + " (smallest to largest)"),
+            *([("Contracts", f"{' '.join(shares)} (smallest to largest)")] if len(shares) > 1 else []),
             ("Checked", f"on {plan['check_samples']:,} fresh seasons, with 95% intervals:"),
             ("", f"cost {money(plan['cost_simulated'], currency)} ({cheapest} to {dearest})"),
             ("", f"coverage {plan['coverage_simulated']:.1%} ({low:.1%} to {high:.1%})"),

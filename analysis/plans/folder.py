@@ -96,7 +96,7 @@ def _write_page(path: Path, plan: Plan, listed: ContractList, risks: list[Risk],
     colouring = by_kind("Farmers", (~plan.result.selected).astype(int), {"selected": BLUE, "left out": ABSENT})
     drawn, layout = new_figure(*_FIGURE_INCHES), lay_out(scenario, population.district, population.coordinates)
     drawn.set(layout_engine="none", dpi=200)
-    supply = Supply(flows_t, listed.flows.demand_t, listed.flows.emergency_t)
+    supply = Supply(flows_t, listed.flows.demand_t, np.zeros(plan.problem.plants))  # a mean shortfall would mislead
     draw_map(drawn.add_axes((0.01, 0.01, 0.98, 0.98)), layout, colouring, supply)
     write_report(
         path,

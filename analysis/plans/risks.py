@@ -78,11 +78,15 @@ def _shortfall(plan: Plan) -> Iterator[Risk]:
     text = f"Supply fell short of demand in {len(missing):,} of {len(trial.cost):,} fresh seasons"
     text += f", by {missing.mean():,.1f} t on average and {missing.max():,.1f} t at worst." if len(missing) else "."
     if len(missing):
-        one_in_20, one_in_100 = (trial.bad_season(one_in)[0] for one_in in BAD_SEASONS)
-        text += f" The worst season in twenty is {one_in_20:,.0f} t short, and in a hundred {one_in_100:,.0f} t."
+        one_in_20, one_in_100 = (_short(trial.bad_season(one_in)[0]) for one_in in BAD_SEASONS)
+        text += f" The worst season in twenty is {one_in_20}, and the worst in a hundred is {one_in_100}."
     if overpromised := trial.coverage_interval()[1] < (required or 0):
         text += f" The plan does not give the {percent(required or 0)} coverage required."
     yield Risk("Shortfall", text, overpromised)
+
+
+def _short(tonnes: float) -> str:
+    return f"{tonnes:,.0f} t short" if tonnes >= 0.5 else "still covered"
 
 
 def _budget(plan: Plan) -> Iterator[Risk]:
