@@ -8,7 +8,6 @@ from pathlib import Path
 from ...scenarios.building.past_seasons import read_records
 from ...scenarios.building.surveying import survey
 from ...scenarios.history.account import ReadAs
-from ...scenarios.reading.deliveries import checked_deliveries
 from ...scenarios.reading.options import Reading, ReadOptions
 from ...scenarios.reading.reader import Layout, Table, fold, read_as
 from ...scenarios.reading.sheets import Source
@@ -30,14 +29,13 @@ def read_deliveries(
 ) -> tuple[Table, ReadAs]:
     """The checked table, and an account of how it was read."""
     try:
-        read = read_as(source, _RECORDS, Reading(options, _RECORDS.name), Layout(dict(columns), dict(units)))
+        table = read_records(source, Reading(options, _RECORDS.name), Layout(dict(columns), dict(units)), None)
     except InputError:
-        if (read := _guessed(source, columns, units, options)) is None:
+        if (table := _guessed(source, columns, units, options)) is None:
             raise
-    if not any(one.column in _TONNES for one in read.account.used):
-        read = _guessed(source, columns, units, options) or read
-    table = _usable(checked_deliveries(read))
-    return table, _account(read, table)
+    if not any(one.column in _TONNES for one in table.account.used):
+        table = _guessed(source, columns, units, options) or table
+    return _usable(table), _account(table)
 
 
 def read_roster(source: Source) -> Table:
@@ -82,15 +80,13 @@ def _usable(table: Table) -> Table:
     return table
 
 
-def _account(read: Table, used: Table) -> ReadAs:
-    tonnes = [one for one in read.account.used if one.column in _TONNES]
-    blank = int(read.frame[list(_TONNES)].isna().to_numpy().all(axis=1).sum())
-    left_out = {"with no tonnes": blank, "with no area or no contract": len(read.frame) - len(used.frame) - blank}
+def _account(table: Table) -> ReadAs:
+    tonnes = [one for one in table.account.used if one.column in _TONNES]
     return ReadAs(
-        file=read.name,
+        file=table.name,
         column=", ".join(one.heading for one in tonnes),
         unit=", ".join(dict.fromkeys(one.unit or "t" for one in tonnes)),
         time_step="season",
-        rows_used=len(used.frame),
-        left_out={reason: count for reason, count in left_out.items() if count},
+        rows_used=len(table.frame),
+        left_out=table.account.left_out,
     )

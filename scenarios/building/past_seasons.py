@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pandas as pd
 from ..history.date_columns import read_dates
 from ..history.dates import looks_like_date, split_year
 from ..history.options import RecordOptions
-from ..reading.deliveries import checked_deliveries
+from ..reading.deliveries import checked_deliveries, counting
 from ..reading.headings import Layout
 from ..reading.options import Reading
 from ..reading.reader import Table, fold, read_as
@@ -40,7 +41,7 @@ def read_records(source: Source, reading: Reading, layout: Layout, roster: Table
 def _joined(parts: list[Table]) -> Table:
     """Each has been checked under its own sheet's name."""
     return replace(
-        parts[-1],
+        reduce(counting, (part.account.left_out for part in parts[:-1]), parts[-1]),
         frame=pd.concat([part.frame for part in parts], ignore_index=True),
         problems=[problem for part in parts for problem in part.problems],
         warnings=[warning for part in parts for warning in part.warnings],
@@ -96,4 +97,5 @@ def _with_areas(records: Table, roster: Table) -> Table:
             f"left out{f' (like {(~kept).sum() - 1:,} more)' * int((~kept).sum() > 1)}."
         )
     frame = frame.assign(area_ha=area_ha).loc[kept].reset_index(drop=True)
+    records = counting(records, {"with no area or no contract": int((~kept).sum())})
     return replace(records, frame=frame, warnings=warnings, _row_numbers=records._row_numbers[kept])

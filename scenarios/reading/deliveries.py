@@ -1,5 +1,7 @@
 """The checks on a buyer's records of past seasons that look at more than one cell."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -42,8 +44,15 @@ def checked_deliveries(table: Table) -> Table:
             )
     used = ~(idle | np.isnan(tonnes))
     kept = frame.loc[used].reset_index(drop=True)
-    table = replace(table, frame=kept, _row_numbers=table._row_numbers[used])
+    counts = {"with no tonnes": np.isnan(tonnes).sum(), "with no area or no contract": (idle & ~np.isnan(tonnes)).sum()}
+    table = replace(counting(table, counts), frame=kept, _row_numbers=table._row_numbers[used])
     return replace(table, warnings=warnings + _unlikely_yields(table, tonnes[used] / area_ha[used]))
+
+
+def counting(table: Table, left_out: Mapping[str, int]) -> Table:
+    """The table, with these records added to its account of those left out."""
+    counts = Counter(table.account.left_out) + Counter({reason: int(count) for reason, count in left_out.items()})
+    return replace(table, account=replace(table.account, left_out=dict(counts)))
 
 
 def _unlikely_yields(table: Table, yield_t_ha: np.ndarray) -> list[str]:

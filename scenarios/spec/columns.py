@@ -68,6 +68,8 @@ class TableRead:
     unused: list[str]
     """The other headings."""
     skipped_rows: int
+    left_out: dict[str, int] = field(default_factory=dict)
+    """The number of records that could not be used, for each reason."""
 
 
 def unused_headings(accounts: Sequence[TableRead]) -> dict[str, list[str]]:
