@@ -75,7 +75,7 @@ def draw_balance(axes: Axes, run: Run, season: int, stage: str = "shipments") ->
     outcome = "Margin so far" if known < len(causes) else "Short" if ends[-1] < 0 else "To spare"
     steps = [(row, causes[row].label_in(season), ends[row], ends[row + 1]) for row in range(known)]
     low, span = ends.min(), np.ptp(ends) or 1.0
-    axes.set(xlim=(low - 1.25 * span, low + 1.45 * span), ylim=(len(causes) + 0.5, -0.5))
+    axes.set(xlim=(low - 1.4 * span, low + 1.55 * span), ylim=(len(causes) + 0.5, -0.5))
     axes.axvline(0, color=GREY, lw=0.6)
     for row, label, start, end in [*steps, (len(causes), outcome, 0, ends[known])]:
         axes.barh(row, end - start, 0.62, left=start, color=BLUE if end >= start else RED)

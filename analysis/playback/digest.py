@@ -62,7 +62,8 @@ class Digest:
     @cached_property
     def rows(self) -> list[Row]:
         """``seasons``, a row at a time."""
-        return self.seasons.to_dict("records")
+        names = self.seasons.columns.tolist()
+        return [dict(zip(names, row, strict=True)) for row in self.seasons.to_numpy(dtype=object)]
 
     @property
     def offered(self) -> np.ndarray:
@@ -207,19 +208,24 @@ def _shipments(run: Run, district: np.ndarray, shown: np.ndarray) -> tuple[pd.Da
     """Flows from each district, and the routes of the shown farmers."""
     place = np.full(len(district), -1)
     place[shown] = np.arange(len(shown))
-    keys, flows, routes = ["season", "district", "plant"], [], []
+    flows, routes = [], []
     for part in chain([SCHEMAS["shipments"].empty_table()], run.batches("shipments", SCHEMAS["shipments"].names)):
         part = part.filter(~part["emergency"].to_numpy().astype(bool))
         source, tonnes = _positions(part["source"], run.farmers["farmer"]), part["tonnes"].to_numpy()
-        rows = pd.DataFrame(
-            {
-                "season": part["season"].to_numpy() - 1,
-                "district": district[source],
-                "plant": _positions(part["plant"], run.scenario.tables.plants["plant"]),
-                "tonnes": tonnes,
-                "freight": tonnes * part["cost_per_t"].to_numpy(),
-            }
-        )
-        flows.append(rows.assign(farmers=1).groupby(keys, as_index=False).sum())
-        routes.append(rows[["season", "plant", "tonnes"]].assign(farmer=place[source])[place[source] >= 0])
-    return pd.concat(flows).groupby(keys, as_index=False).sum(), pd.concat(routes, ignore_index=True)
+        rows = {
+            "season": part["season"].to_numpy() - 1,
+            "plant": _positions(part["plant"], run.scenario.tables.plants["plant"]),
+            "tonnes": tonnes,
+        }
+        freight, each = tonnes * part["cost_per_t"].to_numpy(), np.ones(len(source), dtype=int)
+        flows.append(_summed(pa.table(rows | {"district": district[source], "freight": freight, "farmers": each})))
+        routes.append(pa.table(rows | {"farmer": place[source]}).filter(place[source] >= 0))
+    return _summed(pa.concat_tables(flows)).to_pandas(), pa.concat_tables(routes).to_pandas()
+
+
+def _summed(flows: pa.Table) -> pa.Table:
+    """One row for each season, district and plant, in that order."""
+    keys, amounts = ["season", "district", "plant"], ["tonnes", "freight", "farmers"]
+    sums = flows.group_by(keys, use_threads=False).aggregate([(name, "sum") for name in amounts])
+    sums = sums.select([*keys, *(f"{name}_sum" for name in amounts)]).rename_columns([*keys, *amounts])
+    return sums.sort_by([(key, "ascending") for key in keys])
