@@ -61,13 +61,14 @@ def shared_work() -> None:
 
 
 def checking(slopes: int = 200, coverages: int = 100, sample: int = 100) -> None:
-    """A grid's policies checked together, against a sample of them loaded and checked one by one."""
+    """A grid's policies checked together, against a sample of them checked one by one on tables already read."""
     vary = {"menu.slope": np.linspace(-2, -1, slopes), "manufacturer.coverage": np.linspace(0.5, 0.99, coverages)}
     experiment, count = describe("india-potato", vary=vary), slopes * coverages
+    base = load_scenario("india-potato")
 
     def one_by_one() -> None:
         for slope in np.linspace(-2, -1, sample).tolist():
-            PublicView.of(load_scenario("india-potato", {"menu.slope": slope, "manufacturer.coverage": 0.9}))
+            PublicView.of(load_scenario(base, {"menu.slope": slope, "manufacturer.coverage": 0.9}))
 
     alone, together = seconds(one_by_one) * count / sample, seconds(lambda: build_grid(experiment, 1, quiet))
     speed = f"{alone / together:.0f}× as fast as one by one ({together:.1f} s against {alone:.0f} s)"
