@@ -67,7 +67,8 @@ def _only_fitting(sheet: Sheet, layout: Layout, measure: Measure) -> int:
     named = [column for column in named if column in figures] or named
     # Beside a quantity, a 'value' is what the whole lot fetched.
     has_amounts = any(_AMOUNTS.search(" ".join(words(sheet.headings[column]))) for column in figures)
-    fitting = named or [column for column in figures if ranks[column] == 1 and not has_amounts]
+    vague = [column for column in figures if ranks[column] == 1 and not has_amounts]
+    fitting = named + [column for column in vague if not named or words(sheet.headings[column]) == ("value",)]
     if len(modal := [column for column in fitting if "modal" in words(sheet.headings[column])]) == 1:
         return modal[0]
     if len(fitting) == 1:

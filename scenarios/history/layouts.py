@@ -17,11 +17,13 @@ _PARTS = {
     "day": "day dy dd dayofmonth d[ií]a jour tag",
     "day_of_year": "doy dayofyear yday julianday jday",
     "dekad": "de[kc]ade?(no|number)? dek",
-    "hour": "hours? hr hh hora heure stunde time(utc|lst|local|gmt)?",
+    "hour": "(hours?|hr|hh|hhmm|hora|heure|stunde|time)(utc|lst|local|gmt)?",
     "minute": "minutes?",
     "frequency": "freq(uency)? periodicity period(type)? months?",
 }
 _DATE = "dates? datetime time(utc|lst|local|gmt)? timestamp period yyyymmdd yearmonth data"
+_ROW_YEAR = "(water|crop|fiscal|hydrological|marketing|rainfall)year season"
+"""Only beside a column for each month do these surely hold years."""
 _START, _END = {"start", "from", "begin", "beginning"}, {"end", "to", "ending", "until"}
 
 
@@ -58,8 +60,10 @@ def layout_in(headings: list[str]) -> Layout | None:
 
     year, month, day, nth_day, dekad = (find(headings, names) for names in list(_PARTS.values())[:5])
     date = next(iter(_date_columns(headings)), None)
+    if year is None and month is None and len(across(_month_heading)) >= 2:
+        year = find(headings, _ROW_YEAR)
     if year is None:
-        if month is not None and len(years := across(year_number)) >= 2:
+        if month is not None and len(years := across(lambda heading: year_number(heading.removeprefix("Y")))) >= 2:
             return Layout(month=month, across=years)
         date = next((position for position in (date, day, month, dekad) if position is not None), None)
         return None if date is None else Layout(date=date)

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from ..reading.names import fold
+from ..reading.names import fold, squash
 from ..reading.sheets import Source, as_text
 from ..spec.errors import InputError
 from .columns import Measure
@@ -14,7 +14,7 @@ from .download import MISSING, Download, mark, open_download
 from .options import RecordOptions
 from .places import STATES
 from .publishers import UNKNOWN, find_all
-from .rows import each, listing
+from .rows import each, listing, sample
 from .series import Series
 from .steps import YEAR
 from .units import Weight, currency_in, is_only_money, money_scale, weight_in
@@ -32,6 +32,7 @@ _MEASURE = Measure(
 _CURRENCY = "currency(code|name)? curname"
 _ALIKE = "(price|sales?)(type|level) element indicator(name)? series(name)?"
 _UNIT = "priceunit unitofprice element dataitem shortdesc units? umname uom unitofmeasure(ment)? measure"
+_TRADES = {"retail", "wholesale", "farmgate", "farm gate", "producer"}
 _GRADES = "variety grade quality classification"
 _IN_MULTIPLES = re.compile(r"(\bin |\()(thousand|million|'?000)")
 _WEIGHTS = '--unit kg, --unit quintal, --unit tonne, or a weight such as --unit "50 kg"'
@@ -42,9 +43,12 @@ def read_prices(source: Source, options: RecordOptions, season: SeasonMonths, co
     download = open_download(source, _MEASURE, options, commodity)
     rows, sheet = download.rows, download.sheet
     commodity = rows.keep_commodity(commodity)
-    currency = rows.only(rows.filled(_CURRENCY))
+    currency = rows.only(rows.filled(_unit_columns(download)[0]))
     for column in find_all(sheet.headings, f"{_ALIKE} {download.publisher.alike}"):
         rows.only(column)
+    for column in download.free_columns:
+        if len(_TRADES.intersection(map(fold, sample(sheet, column)))) > 1:
+            rows.only(column)
     for column in find_all(sheet.headings, download.publisher.pooled):
         if len(kinds := rows.distinct(column)) > 1:
             download.notes.append(f"Prices are averaged over '{sheet.headings[column]}': {listing(kinds, 5)}.")
@@ -61,6 +65,11 @@ def read_prices(source: Source, options: RecordOptions, season: SeasonMonths, co
     values = records[["place", "year", "month", "value"]]
     period = "annual prices" if step == YEAR else "prices within the year"
     return download.series(values, records, units, step, commodity=commodity, currency=currency, period=period)
+
+
+def _unit_columns(download: Download) -> tuple[str, str]:
+    """The lists of headings under which the currency and the weight may stand."""
+    return download.publisher.units_beside.get(squash(download.sheet.headings[download.values[0]]), (_CURRENCY, _UNIT))
 
 
 def _refuse_unlike_rows(download: Download, records: pd.DataFrame, *, one_a_period: bool) -> None:
@@ -101,7 +110,7 @@ def _per_tonne(download: Download, records: pd.DataFrame, currency: str | None) 
     weigh = partial(weight_in, short_tons=download.publisher.short_tons)
     phrases = re.findall(r"(?:\S+ ?){0,2}(?:/|\bper )\s*[\d.]*\s*\w+", fold(sheet.title))
     in_title = phrases if len({weigh(phrase) for phrase in phrases} - {None}) == 1 else []
-    texts = download.unit_texts(records, weigh, _UNIT, in_title)
+    texts = download.unit_texts(records, weigh, _unit_columns(download)[1], in_title)
     weights = _weights(
         download, records[counted], texts[counted], {text: weigh(text) for text in texts[counted].unique()}
     )

@@ -47,6 +47,8 @@ class Publisher:
     """For files that name none, and may be in any of these."""
     totals: str = ""
     """Values that are totals, even where the title calls them rates."""
+    units_beside: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For a column of prices that does not go with the usual ones, the headings of its currency and its weight."""
     short_tons: bool = False
     alike: str = ""
     """Columns in which all rows must agree."""
@@ -177,7 +179,10 @@ PUBLISHERS = (
         "prices",
         "market product perioddate value currency unit",
         values="value",
-        refused={"common(unit|currency)price": "per the common unit, and not per the unit of the row"},
+        units_beside={
+            "commonunitprice": ("currency", "commonunit"),
+            "commoncurrencyprice": ("commoncurrency", "commonunit"),
+        },
         time={"date": "perioddate"},
         place="market",
         alike="productsource",

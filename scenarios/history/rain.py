@@ -22,13 +22,18 @@ _MEASURE = Measure(
     named=r"rain|precip|prcp|prectot|lluvia|pluie|pluvio|chuva|niederschlag|\b(prec|ppt|pr|rr|rf|tp|pcp)\b",
     other=r"\b(flag|attributes?|quality|days|hours|probability|departure|dep|deviation|anomaly|percent\w*|type|cover"
     r"|normal|temp\w*|t2m|tmax|tmin|tavg|centigra\w+|celsius|humidity|rh2m|wind\w*|snow\w*|evapo\w+|price|rainy|max|min"
-    r"|cumulative|lta|long term|grain|drain\w*|terrain|pressure|radiation|sun\w*|discharge|flow|level)\b",
+    r"|cumulative|lta|long term|grain|drain\w*|terrain|pressure|radiation|sun\w*|discharge|flow|level)\b"
+    r"|precip(prob|cover|type)",
     vague="^(value|mm)$",
     places="district(name)? distname place stationname name station(id)? location(id)? site city town village "
     "subdivision sdname admin2 county region area",
     usual=(-10_000, 3000),
 )
-_TRACE = {"t", "tr", "trace"}
+_LETTERS = {"t": "0", "tr": "0", "trace": "0", "m": ""}
+"""Observers' marks for a trace of rain, and for a missing reading."""
+_NO_UNIT = re.compile(r"\b(elev|alt|height)\w*[^,;]*|(?<!:) (in|m)$|(?<!in )\bmet(re|er)s\b", re.IGNORECASE)
+"""In a title, these give a gauge's height or its country."""
+_STRANGE_UNIT = re.compile(r"[(\[](ft|feet|points|pts|lit(re|er)s?|ml|m3)[)\]]", re.IGNORECASE)
 _UNITS = "--unit mm, cm, m, inches, tenths-mm or mm/day"
 _NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999)
 _LIMITS_MM = {"day": (900, 2000), "days": (3000, 6000), "month": (9000, 9500)}
@@ -41,7 +46,7 @@ def read_rain(source: Source, options: RecordOptions, season: SeasonMonths) -> S
     sheet = download.sheet
     label = _keep_rain_parameter(download) or sheet.headings[download.values[0]]
     for column in download.values:
-        sheet.columns[column] = ["0" if str(cell).strip().lower() in _TRACE else cell for cell in sheet.columns[column]]
+        sheet.columns[column] = [_LETTERS.get(str(cell).strip().lower(), cell) for cell in sheet.columns[column]]
     records, step = download.records(season, rain_unit)
     if step == YEAR:
         raise InputError(f"{sheet.name}: has rain for whole years, and a season needs it by the month or more often.")
@@ -93,9 +98,11 @@ def _units(download: Download, records: pd.DataFrame, label: str) -> tuple[pd.Se
     """The text that gives each record's unit, and what each text means."""
     sheet, given = download.sheet, download.options.unit
     is_total = find([label], download.publisher.totals) is not None
-    lines = sheet.title.splitlines()
+    lines = [_NO_UNIT.sub("", line) for line in sheet.title.splitlines()]
     about_rain = [line for line in lines if re.search(_MEASURE.named, fold(line))]
-    general = [line for line in lines if re.search(r"^\W*units?\b|\b(values|data|figures|totals)\b.* in ", fold(line))]
+    general = [
+        line for line in lines if re.search(r"^\S+$|^\W*units?\b|\b(values|data|figures|totals)\b.* in ", fold(line))
+    ]
     lines = [*(line for line in lines if label in line.split()), *about_rain, *general]
     texts = download.unit_texts(records, rain_unit, f"units? uom {PARAMETER}", lines)
     counted = records["fault"] == ""
@@ -117,6 +124,8 @@ def _unstated(download: Download, text: str, values: pd.Series, is_total: bool) 
     name, publisher = download.sheet.name, download.publisher
     column = download.rows.filled("units? uom")
     unknown = text or download.subheadings[download.values[0]] or (column is not None and download.rows.only(column))
+    if strange := _STRANGE_UNIT.search(download.sheet.headings[download.values[0]]):
+        unknown = strange[1]
     if unknown:
         raise InputError(f"{name}: '{unknown}' is not a known unit of rain. Use {_UNITS}.")
     if usual := rain_unit(publisher.unit or "", is_total=is_total):
@@ -143,7 +152,7 @@ def _mark_codes(download: Download, records: pd.DataFrame, step: Step) -> None:
             "so such values count as missing. If the unit is wrong, give --unit."
         )
     mark(records, records["mm"] > most, "with more rain than is possible")
-    far_above = records["value"] > 2 * records["value"][counted & ~nines].max()
+    far_above = records["value"] / 2 > records["value"][counted & ~nines].max()
     for _, cell in records[counted & nines & far_above].head(1).iterrows():
         sheet.warnings.append(
             f"{sheet.where(cell['row'], cell['column'])}: {cell['value']:g} was read as {cell['mm']:g} mm of rain. "

@@ -18,6 +18,7 @@ _DEPTHS = {
 }
 _PER = r"(/|\bper\b|\bmm) ?"
 _RATES = {
+    "week": (1 / 7, rf"{_PER}(wk|week)\b"),
     "day": (
         1.0,
         rf"{_PER}(d|day|d[ií]a|jour)\b|\b(d|day)\W*-1|\b(mean|average|avg) daily\b|\bdaily (mean|average|avg)\b",
@@ -35,9 +36,14 @@ _WEIGHTS = {
     "cwt": (45.359237, "cwt"),
 }
 _SCALES = {
+    "billions": (1e9, r"\b(billions?|bn)\b"),
     "millions": (1e6, r"\b(millions?|mln|mn)\b|000[ ,']?000"),
     "lakhs": (1e5, r"\bla(kh|c)s?\b"),
-    "thousands": (1e3, r"\b(thousands?|thsd?|miles de|milliers|ribu)\b|(?<![\d.,])(x ?)?(1[ ,.]?)?000s?\b"),
+    "thousands": (
+        1e3,
+        r"\b(thousands?|thsd?|miles de|milliers|ribu)\b|(?<![\d.,])(x ?)?(1[ ,.]?)?000s?\b|\(k [a-z]{3}/",
+    ),
+    "hundreds": (1e2, r"\bhundreds of\b"),
 }
 _MONEY = re.compile(rf"[$€£₹¥₦¢]|\b(?:{'|'.join(sorted(CURRENCIES))}|lcu|slc|cents?)\b")
 
@@ -97,4 +103,4 @@ def is_only_money(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return fold(re.sub(r"_x00[0-9a-fA-F]{2}_|_", " ", text))
+    return fold(re.sub(r"_x00[0-9a-fA-F]{2}_|_|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))

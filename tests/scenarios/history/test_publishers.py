@@ -2,6 +2,8 @@
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from contract_farming.scenarios import InputError
 from contract_farming.scenarios.history.publishers import PUBLISHERS
@@ -93,8 +95,9 @@ RAIN = {
     ],
 }
 
-FEWS = "market,product,price_type,period_date,start_date,value,currency,unit,common_unit_price\n"
-FEWS += "Hill,Maize,Retail,2021-02-28,2021-02-01,4500,KES,90_kg,50\nHill,Maize,Retail,2022-02-28,2022-02-01,7,KES,kg,7"
+FEWS = "market,product,price_type,period_date,start_date,value,currency,unit,common_unit,common_unit_price\n"
+FEWS += "Hill,Maize,Retail,2021-02-28,2021-02-01,4500,KES,90_kg,kg,50\n"
+FEWS += "Hill,Maize,Retail,2022-02-28,2022-02-01,7,KES,kg,kg,7"
 FAOSTAT = "Area,Element,Item,Year,Months,Unit,Value\nLand,Producer Price (USD/tonne),Yams,2021,Annual value,USD,300"
 NASS = "Year,Period,Week Ending,Geo Level,State,County,Commodity,Data Item,Value" + "".join(
     f'\n{when},,STATE,HILL,,HAY,"HAY - PRICE RECEIVED, MEASURED IN $ / TON",{value}'
@@ -143,3 +146,23 @@ def test_every_publisher_of_rain_or_prices_has_a_file_here():
 def test_running_totals_are_not_added_up(tmp_path):
     with pytest.raises(InputError, match=r"running total.*--column rfh"):
         fitted(tmp_path, "rain", DEKADS, columns=["r1h"])
+
+
+def test_a_price_per_common_unit_is_not_divided_by_the_rows_own(tmp_path):
+    assert seasons(fitted(tmp_path, "prices", FEWS, columns=["common_unit_price"])) == [50_000, 7000]
+
+
+@settings(max_examples=40)
+@given(st.sampled_from(CASES), st.integers(0, 400), st.sampled_from(["", ",", "\n", "0", "-", " ", "x", "/", ":"]))
+def test_a_damaged_download_is_read_or_refused_and_never_crashes(tmp_path_factory, case, position, noise):
+    kind, _, content, _ = case.values
+    content = content if isinstance(content, bytes) else content.encode()
+    position %= len(content)
+    try:
+        fit = fitted(
+            tmp_path_factory.getbasetemp(), kind, content[:position] + noise.encode() + content[position + 1 :]
+        )
+    except InputError as error:
+        assert "download.csv" in str(error)
+    else:
+        assert fit.read_as[0].rows_used > 0 and min(seasons(fit)) >= 0

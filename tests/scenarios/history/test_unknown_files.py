@@ -68,6 +68,11 @@ def test_a_unit_of_rain_counts_wherever_it_is_written(tmp_path, unit, mm):
         (lines("date,rain", "{t:%F},2", FEBRUARY[:26:5]), [12]),
         ("time,rain" + "".join(f"\n{44228 + hour / 24:.7f},1" for hour in range(672)), [672]),
         ("Place,Year,Feb\n(name),-,-\nHill,2021,5", [5]),
+        ("Rainfall at Hill, IN\nRain gauge at an altitude (m) of 120\nYear,Month,Rain\n2021,2,7", [7]),
+        (",,inches\nYear,Month,Rain\n2021,2,1", [25.4]),
+        ("Year,Month,RainInches\n2021,2,1\n2022,2,M", [25.4]),
+        ("Season,Dec,Jan,Feb\n2020/21,1,2,3", [3]),
+        (lines("Data;Hora (UTC);Chuva (mm)", "{t:%d/%m/%Y};{t:%H%M};0,5", HOURS), [336]),
         (DAILY + "\n2021-02,28\n2021,900", [28]),
         (lines("Year,Date,Rain", "2021,{t:%d-%b},1"), [28]),
         ("Month,Rain\nFeb-19,1\nFeb-20,2\nFeb-21,3", [1, 2, 3]),
@@ -125,6 +130,8 @@ def test_a_wet_month_in_tenths_is_no_code_but_a_declared_number_is(tmp_path):
         ("Date,Price ('000 TZS/tonne)\n2021-02,5", 5000),
         ("Date,Price (thousand VND per kg)\n2021-02,5", 5e6),
         ("Date,price_000_ugx_per_t\n2021-02,5", 5000),
+        ("Date,Price (k UGX/t)\n2021-02,5", 5000),
+        ("Months,Unit,Y2020,Y2020F,Y2021\nFebruary,USD/t,,,5", 5),
         ("Date,Price (million IDR/t)\n2021-02,5", 5e6),
         ("Date,Price (EUR/1000 kg)\n2021-02,5", 5),
         ('Date,"Price (EUR per 1,000 kg)"\n2021-02,5', 5),
@@ -226,14 +233,14 @@ def test_first_days_of_months_that_became_days_of_january_are_asked_about(tmp_pa
     assert seasons(fitted(tmp_path, "prices", content, swapped_dates=True)) == [20, 20]
 
 
-BY_KIND = lines("market,date,sale,price ($/t)", "Hill,{t:%F},retail,6\nHill,{t:%F},wholesale,4")
+BY_KIND = lines("market,date,sale,price ($/t)", "Hill,{t:%F},shop,6\nHill,{t:%F},auction,4")
 TWO_DATES = "sale date,entry date,price ($/t)\n2021-02-20,2021-03-02,5"
 
 
 @pytest.mark.parametrize(
     ("kind", "text", "question", "answer", "expected"),
     [
-        ("prices", BY_KIND, '--where "sale=retail"', {"where": {"sale": "retail"}}, [6]),
+        ("prices", BY_KIND, '--where "sale=auction"', {"where": {"sale": "shop"}}, [6]),
         ("prices", BY_KIND, r'--where "sale=\*"', {"where": {"sale": "*"}}, [5]),
         ("prices", TWO_DATES, "--date-column", {"date_column": "sale date"}, [5]),
         ("prices", "date,Price ($/t),Price (KES/t)\n2021-02,5,600", "--column", {"columns": ["Price ($/t)"]}, [5]),
@@ -243,6 +250,9 @@ TWO_DATES = "sale date,entry date,price ($/t)\n2021-02-20,2021-03-02,5"
         ("prices", "date,price,unit\n2021-02,5,bag", "--unit", {"unit": "50 kg"}, [100]),
         ("prices", "date,price ($/t)\n20-Feb,4\n21-Feb,6", "--step month", {"step": "month"}, [4, 6]),
         ("prices", "Year,Quarter,Price ($/t)\n2021,1,4\n2021,2,6", "--step year", {"step": "year"}, [5]),
+        ("prices", "date,t,price ($/t)\n2020-02,Retail,9\n2021-02,Wholesale,5", "t=", {"where": {"t": "W*"}}, [5]),
+        ("prices", "date,value,unit,kg_price\n2021-02,5,t,0.005", "--column", {"columns": ["value"]}, [5]),
+        ("rain", "date,rain (points)\n2021-02,100", "--unit", {"unit": "hundredths-inch"}, [25.4]),
         ("rain", "date,rain\n,points\n2021-02,100", "--unit", {"unit": "hundredths-inch"}, [25.4]),
         ("rain", "date,rain,precipitation\n2021-02,1,2", "--column", {"columns": ["rain"]}, [1]),
     ],
