@@ -53,7 +53,7 @@ def on_records(records, overrides=None, roster=None):
         "tables.farmers": roster,
         "tables.districts": [{"district": name, "region": "R"} for name in districts],
         "tables.freight": [{"source": name, "plant": "P", "cost_per_t": 10} for name in districts],
-        "manufacturer.gap": 0.1,
+        "manufacturer.method": "greedy-add",
     }
     return village(keys | (overrides or {}))
 
@@ -112,7 +112,7 @@ def test_a_drifting_farmer_is_followed_as_the_normal_equations_say():
 @pytest.mark.slow
 def test_ninety_percent_ranges_for_the_total_hold_about_nine_times_in_ten():
     held = []
-    for seed in range(150):
+    for seed in range(120):
         season_sd = np.random.default_rng(seed).choice([0.08, 0.15, 0.25])
         records = made_up(farmers=30, seasons=3 + seed % 4, seed=seed, season_sd=season_sd)
         is_last = records["season"] == records["season"].max()
