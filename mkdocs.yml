@@ -56,11 +56,14 @@ nav:
   - For a buyer's analyst:
       - guide.md
       - your-files.md
+      - records.md
       - history.md
       - planning.md
       - harvest-risk.md
       - contract-terms.md
   - For teachers:
+      - lesson.md
+      - app.md
       - replay.md
   - Reference:
       - scenarios.md
