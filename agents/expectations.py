@@ -6,7 +6,8 @@ import numpy as np
 
 from ..scenarios.world.even_streams import EvenStreams
 from ..scenarios.world.outlook import Outlook
-from ..scenarios.world.weather import Weather, true_weather
+from ..scenarios.world.rain import Weather
+from ..scenarios.world.weather import true_weather
 from ..solvers.farm.dealing import Dealing, felt_prices
 from ..solvers.farm.farms import Contracts, Farms
 from ..solvers.farm.prospects import Chances, Prospects, assess

@@ -7,7 +7,7 @@ import numpy as np
 from ..scenarios.spec.term_keys import InsuranceKeys
 from ..scenarios.world.even_streams import EvenStreams, normal_nodes
 from ..scenarios.world.population import Population
-from ..scenarios.world.weather import Weather
+from ..scenarios.world.rain import Weather
 from ..solvers.farm.farms import Conditions, Contracts, Farms, grow, irrigate
 
 _RAIN_STEPS, _FARMS = 65, 32

@@ -4,14 +4,15 @@ Nature, the manufacturer's samples and the farmers' expectations all draw from i
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..scenarios.world.even_streams import EvenStreams
 from ..scenarios.world.markets import SpotMarkets
+from ..scenarios.world.rain import Farmland, Weather, lognormal_factor
 from ..scenarios.world.shocks import SharedShocks, Shocks
 from ..scenarios.world.streams import Source
-from ..scenarios.world.weather import Weather, lognormal_factor
 from ..solvers.farm.farms import Conditions
 from ..solvers.farm.seasons import Own, Shared
 from .insurance import Index
@@ -49,13 +50,10 @@ class Law:
 
     def draw(self, streams: Source, samples: int, year: int | None = None) -> Draws:
         """``year`` is a position in the weather's years, to play in place of a drawn one."""
-        sky, shocks = (
-            self.weather.draw(streams, self.district, self.area_ha, samples, year),
-            self._shocks(streams, samples),
-        )
+        sky, shocks = self.weather.draw(streams, self._land, samples, year), self._shocks(streams, samples)
         factor = self.shocks.draw_own(streams, sky.rain.shape, self.failure_chance)
         if self.shocks.are_shared:
-            factor *= shocks.harvest_factor[:, self.district]
+            factor *= shocks.harvest_factor.take(self.district, axis=1)
         conditions = Conditions(sky.rain, sky.well_factor, sky.power_failed, sky.spell, factor)
         spot_price = self.spot.draw(streams, sky.wetness) * shocks.price_factor
         shared = self._shared(streams, shocks, self.weather.district_rain(streams, samples, year), spot_price)
@@ -64,7 +62,7 @@ class Law:
     def spread(self, streams: EvenStreams) -> Shared:
         """Evenly spread draws of all that farms share."""
         shocks, rain = self._shocks(streams, streams.count), self.weather.district_rain(streams, streams.count)
-        wetness = self.weather.wetness_alone(streams, self.district, self.area_ha, streams.count)
+        wetness = self.weather.wetness_alone(streams, self._land, streams.count)
         return self._shared(streams, shocks, rain, self.spot.draw(streams, wetness) * shocks.price_factor)
 
     def own(self, streams: EvenStreams) -> Own:
@@ -72,6 +70,10 @@ class Law:
         shape = (streams.count,)
         factor, rain_score = self.shocks.draw_own(streams, shape), streams.open("rain").standard_normal(shape)
         return Own(self.weather.own_rain_sd, rain_score, *self.weather.draw_wells(streams, shape), factor)
+
+    @cached_property
+    def _land(self) -> Farmland:
+        return self.weather.over(self.district, self.area_ha)
 
     def _shocks(self, streams: Source, samples: int) -> SharedShocks:
         return self.shocks.draw_shared(streams, self.district_region, len(self.spot.price), samples)

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Iterator
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from threading import Lock
 from typing import Any, TypeVar
 
@@ -60,7 +60,7 @@ class Memo:
 
 def _leaves(value: Any) -> Iterator[Any]:
     if is_dataclass(value):
-        value = tuple(vars(value).values())
+        value = tuple(getattr(value, field.name) for field in fields(value))
     if isinstance(value, tuple):
         for inner in value:
             yield from _leaves(inner)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..scenarios.world.menus import Menus
 from ..scenarios.world.outlook import Outlook
-from ..scenarios.world.weather import Weather
+from ..scenarios.world.rain import Weather
 from ..solvers.farm.choice import Objection, choose, objections
 from ..solvers.farm.dealing import Deals
 from ..solvers.farm.farms import Contracts

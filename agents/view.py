@@ -15,8 +15,9 @@ from ..scenarios.world.markets import Markets, make_markets
 from ..scenarios.world.outlook import Outlook
 from ..scenarios.world.outlook import outlook as outlook_for
 from ..scenarios.world.population import Population, make_population
+from ..scenarios.world.rain import Weather
 from ..scenarios.world.shocks import shocks_of
-from ..scenarios.world.weather import Weather, rain_spells, true_weather
+from ..scenarios.world.weather import rain_spells, true_weather
 from ..solvers.farm.farms import Farms
 from ..solvers.farm.prospects import Chances
 from ..solvers.farm.side_selling import Enforcement

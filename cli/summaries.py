@@ -21,7 +21,7 @@ def describe_plan(plan: dict[str, Any]) -> None:
         say(f"  No feasible plan: she contracts the {plan['farmers_selected']:,} farmers who give the best coverage.")
         return
     declining = f"; {plan['decline_share']:.0%} of them expected to decline" if plan["decline_share"] >= 0.005 else ""
-    proof = "no bound" if plan["gap"] is None else f"proven within {100 * plan['gap']:.2g}% of the best plan"
+    proof = "no bound" if plan["gap"] is None else f"proven within {_gap(plan['gap'])} of the best plan"
     stop = f"; {_STOPS[plan['status']]}" if plan["status"] in _STOPS else ""
     spare = "" if plan["supply_ratio"] is None else f", {plan['supply_ratio']:.2f} × mean demand"
     required = "" if plan["coverage_required"] is None else f", {plan['coverage_required']:.1%} required"
@@ -47,6 +47,10 @@ def describe_plan(plan: dict[str, Any]) -> None:
         warn(warning)
 
 
+def _gap(share: float) -> str:
+    return f"{100 * max(share, 1e-6):.2g}%" if share else "0%"
+
+
 def _bad_season(plan: dict[str, Any], one_in: int) -> str:
     short_t, cost = plan[f"shortfall_t_1_in_{one_in}"], money(plan[f"cost_1_in_{one_in}"], plan["currency"])
     shortfall = f"is at least {short_t:,.0f} t short" if short_t >= 0.5 else "is still covered"
@@ -56,17 +60,20 @@ def _bad_season(plan: dict[str, Any], one_in: int) -> str:
 def describe_seasons(run: "Run") -> None:
     """Print the first seasons, and the means over all."""
     summary, currency = run.summary(), run.scenario.currency
+    columns = {"rain_mm": "rain mm", "demand_t": "demand t", "delivered_t": "delivered t", "emergency_t": "emergency t"}
+    if not run.seasons["rain_mm"].any():  # records stand in for it
+        del columns["rain_mm"]
     rows = [
         (
             str(season["season"]),
             f"{season['farmers_contracted']:,}",
-            *(f"{season[column]:,.0f}" for column in ("rain_mm", "demand_t", "delivered_t", "emergency_t")),
+            *(f"{season[column]:,.0f}" for column in columns),
             money(season["total_cost"], currency) + ("" if season["plan_feasible"] else " *"),
         )
         for season in run.seasons.head(_MOST_SEASONS_SHOWN).to_dict("records")
     ]
     say("\nSeasons", "bold")
-    print_table(("season", "farmers", "rain mm", "demand t", "delivered t", "emergency t", "cost"), rows)
+    print_table(("season", "farmers", *columns.values(), "cost"), rows)
     if summary["seasons"] > len(rows):
         say(f"  and {summary['seasons'] - len(rows):,} more, in seasons.csv")
     if summary["seasons_infeasible"]:

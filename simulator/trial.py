@@ -11,6 +11,7 @@ from ..agents.responses import best_responses
 from ..scenarios.world.outlook import outlook
 from ..scenarios.world.streams import Streams
 from ..scenarios.world.weather import true_weather
+from ..solvers.sums import row_sums
 
 CONFIDENCE = 0.95
 BAD_SEASONS = (20, 100)
@@ -69,7 +70,7 @@ def try_out(decision: Decision, season: int = 1, selected: np.ndarray | None = N
         samples, demand = sampler.sample(streams, count, with_payment=True), markets.draw_demand(streams, count)
         assert samples.payment is not None
         emergency = markets.emergency_prices(samples.wetness)
-        shipping = problem.network.costs(samples.supply * selected, demand, emergency, problem.salvage_price)
-        cost = overhead + samples.payment[:, selected].sum(axis=1) + shipping
-        batches.append((cost, samples.supply[:, selected].sum(axis=1), demand.sum(axis=1)))
+        shipping = problem.network.recourse(samples.supply, demand, emergency, problem.salvage_price, selected).costs
+        cost = overhead + row_sums(samples.payment, selected) + shipping
+        batches.append((cost, row_sums(samples.supply, selected), demand.sum(axis=1)))
     return Trial(*map(np.concatenate, zip(*batches, strict=True)))

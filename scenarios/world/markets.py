@@ -9,8 +9,8 @@ from ..spec.scenario import Scenario
 from .geography import numbers, shares
 from .outlook import Outlook
 from .population import Population
+from .rain import lognormal_factor
 from .streams import Source
-from .weather import lognormal_factor
 
 
 @dataclass(frozen=True)

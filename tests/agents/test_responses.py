@@ -55,7 +55,7 @@ def test_expectations_agree_with_simulated_seasons_under_random_wells_and_power(
     responses, seasons, contract = respond(scenario), 200_000, 3
     zeros = np.zeros(seasons, dtype=np.int64)
     farms, weather = responses.expectations.farms, responses.expectations.law.weather
-    sky = weather.draw(Streams(5, 0), zeros + farms.district[0], np.ones(seasons), 1)
+    sky = weather.draw(Streams(5, 0), weather.over(zeros + farms.district[0], np.ones(seasons)), 1)
     conditions = Conditions(sky.rain[0], sky.well_factor[0], sky.power_failed[0], sky.spell[0], np.ones(seasons))
     price, quantity = (values[0, contract] for values in responses.contracts)
     pumped = irrigate(farms, zeros, zeros, Contracts(zeros + price, zeros + quantity), conditions)

@@ -20,7 +20,8 @@ KM_A_DEGREE = 111.195
 
 
 def draw_rain(scenario, districts, samples=40_000):
-    return true_weather(scenario).draw(Streams(1, 0), np.array(districts), np.ones(len(districts)), samples)
+    weather = true_weather(scenario)
+    return weather.draw(Streams(1, 0), weather.over(np.array(districts), np.ones(len(districts))), samples)
 
 
 def freight_of(overrides):
@@ -161,7 +162,7 @@ def test_demand_and_prices_have_the_stated_laws():
     assert demand.min() == 0
     assert markets.demand_moments() == pytest.approx((demand.sum(axis=1).mean(), demand.sum(axis=1).std()), rel=0.01)
 
-    prices = markets.draw_spot_prices(streams, wetness)[:, 0]
+    prices = markets.spot.draw(streams, wetness)[:, 0]
     assert (prices.mean(), prices.std()) == pytest.approx((170, 0.3 * 170), rel=0.01)
     assert np.corrcoef(np.log(prices), wetness)[0, 1] == pytest.approx(-0.5, abs=0.01)
 
