@@ -1,6 +1,5 @@
 """The accounts: turns a played season into rows of the run's tables."""
 
-from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
@@ -8,30 +7,17 @@ import numpy as np
 import pyarrow as pa
 
 from ..agents.farmers import Farmers
-from ..agents.records import Choices, Harvest, Offers, Sales, Season
 from ..agents.responses import Responses
 from ..scenarios.world.geography import M3_PER_HA_PER_MM, size_classes
 from ..scenarios.world.outlook import events_in
 from ..solvers.farm.choice import Objection
-from ..solvers.shipping.transport import Flows
 from .causes import effects_on_deliveries
 from .outputs import SCHEMAS, STATUSES
 from .plan import Plan
 from .storage import Store
+from .totals import Played, head_counts, her_accounts, their_accounts
 
-
-@dataclass(frozen=True)
-class Played:
-    """Everything that happened in one season."""
-
-    plan: Plan
-    believed_alpha: np.ndarray
-    offers: Offers
-    choices: Choices
-    season: Season
-    harvest: Harvest
-    sales: Sales
-    flows: Flows
+_FARMER_COLUMNS = frozenset(SCHEMAS["farmer_seasons"].names)
 
 
 class Ledger:
@@ -62,8 +48,9 @@ class Ledger:
         self._write_forecasts(played)
         self._write_farmer_seasons(played)
         freight_cost = self._write_shipments(played)
-        totals = self._plan_figures(played.plan) | self._her_accounts(played, freight_cost)
-        totals |= self._their_accounts(played) | self._head_counts(played)
+        totals = self._plan_figures(played.plan) | her_accounts(played, self._farmers, freight_cost)
+        totals |= their_accounts(played, self._population)
+        totals |= head_counts(played, self._last_pool, self._last_farming & ~self._farmers.farming)
         totals |= effects_on_deliveries(
             played.plan.decision.forecast, played.offers.selected, self._farmers, played.sales
         )
@@ -208,86 +195,3 @@ class Ledger:
             }
             self._last_plan = plan, figures
         return self._last_plan[1]
-
-    def _her_accounts(self, played: Played, freight_cost: float) -> dict[str, Any]:
-        keys, season, flows = self._scenario.manufacturer, played.season, played.flows
-        delivered_t, demand_t = played.sales.delivered_t.sum(), season.demand_t.sum()
-        surplus_t = delivered_t - flows.tonnes.sum()
-        surplus_t *= surplus_t > 1e-12 * delivered_t  # rounding, when everything was shipped
-        costs = {
-            "payments": played.sales.payment.sum(),
-            "freight_cost": freight_cost,
-            "emergency_cost": (flows.emergency * season.emergency_price).sum(),
-            "fixed_cost": (self._population.fixed_cost * played.offers.selected).sum(),
-            "signing_cost": keys.signing_cost * played.offers.newly_signed.sum(),
-            "credit_advance": played.sales.credit_advance.sum(),
-            "insurance_subsidy": played.sales.insurance_subsidy.sum(),
-        }
-        revenues = {"salvage_revenue": keys.salvage_price * abs(surplus_t), "fines": played.sales.fine.sum()}
-        revenues["credit_repaid"] = played.sales.credit_repaid.sum()
-        error, selected = np.abs(played.believed_alpha - self._farmers.alpha), played.offers.selected
-        return {
-            "demand_t": demand_t,
-            "delivered_t": delivered_t,
-            "emergency_t": flows.emergency.sum(),
-            "surplus_t": abs(surplus_t),
-            "covered": delivered_t >= demand_t,
-            **costs,
-            **revenues,
-            "total_cost": sum(costs.values()) - sum(revenues.values()),
-            "belief_error": error.mean(),
-            "belief_error_selected": _ratio((error * selected).sum(), selected.sum()),
-        }
-
-    def _their_accounts(self, played: Played) -> dict[str, Any]:
-        harvest, sales, area_ha = played.harvest, played.sales, self._population.area_ha
-        signed = played.choices.number > 0
-        unsigned, gain = harvest.farming & ~signed, sales.profit - sales.profit_without_contract
-        worse_off = gain < -_ROUNDING * np.abs(sales.profit)
-        return {
-            "rain_mm": (played.season.conditions.rain * area_ha).sum() / area_ha.sum() / M3_PER_HA_PER_MM,
-            "irrigation_m3": harvest.irrigation_m3.sum(),
-            "yield_t": harvest.yield_t.sum(),
-            **{name: getattr(sales, name).sum() for name in _SALES_TOTALS},
-            "farmer_costs": harvest.production_cost.sum() + harvest.irrigation_cost.sum(),
-            "farmer_profit": sales.profit.sum(),
-            "contracted_profit_per_ha": _ratio((sales.profit * signed).sum(), (area_ha * signed).sum()),
-            "uncontracted_profit_per_ha": _ratio((sales.profit * unsigned).sum(), (area_ha * unsigned).sum()),
-            "contract_gain_per_ha": _ratio(gain.sum(), (area_ha * signed).sum()),
-            "share_worse_off": _ratio(worse_off.sum(), signed.sum()),
-            "income_gini": gini(sales.profit[harvest.farming]),
-            "farmers_below_minimum": (harvest.farming & (sales.profit < self._min_profit_per_ha * area_ha)).sum(),
-        }
-
-    def _head_counts(self, played: Played) -> dict[str, Any]:
-        offers, farming, last = played.offers, played.harvest.farming, self._last_pool
-        joined, dropped = offers.newly_signed.sum(), 0 if last is None else (last & ~offers.selected).sum()
-        return {
-            "farmers_active": farming.sum(),
-            "farmers_selected": offers.selected.sum(),
-            "farmers_contracted": (played.choices.number > 0).sum(),
-            "farmers_joined": joined,
-            "farmers_dropped": dropped,
-            "turnover": 0.0 if last is None else (joined + dropped) / max(last.sum() + offers.selected.sum(), 1),
-            "farmers_caught": played.sales.caught.sum(),
-            "farmers_banned": (offers.banned & farming).sum(),
-            "farmers_exited": (self._last_farming & ~self._farmers.farming).sum(),
-        }
-
-
-_ROUNDING = 1e-9
-_SALES_TOTALS = (
-    *("spot_sold_t", "diverted_t", "rejected_t", "spot_revenue", "bonus", "credit_lost"),
-    *("insurance_premium", "insurance_payout", "profit_without_contract"),
-)
-_FARMER_COLUMNS = frozenset(SCHEMAS["farmer_seasons"].names)
-
-
-def gini(incomes: np.ndarray) -> float:
-    """The Gini coefficient. Dividing by absolute incomes keeps it between 0 and 1 when some are losses."""
-    count = len(incomes)
-    return _ratio((np.arange(1 - count, count, 2) * np.sort(incomes)).sum(), count * np.abs(incomes).sum())
-
-
-def _ratio(part: float, whole: float) -> float:
-    return part / whole if whole else np.nan

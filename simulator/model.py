@@ -23,11 +23,12 @@ from ..scenarios.world.farmer_types import draw_types
 from ..scenarios.world.streams import Streams
 from .base import SeasonalModel
 from .collector import TableCollector
-from .ledger import Ledger, Played
+from .ledger import Ledger
 from .nature import Nature
 from .plan import InfeasibleError, Plan
 from .run import Run
 from .storage import MemoryStore, Store
+from .totals import Played
 from .trial import try_out
 
 Seed = int | np.integer | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator

@@ -4,7 +4,7 @@ import pytest
 
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import InfeasibleError, simulate
-from contract_farming.simulator.ledger import gini
+from contract_farming.simulator.totals import gini
 from support.worlds import QUICK, history, small, village
 
 EVERYTHING = {
