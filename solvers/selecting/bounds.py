@@ -10,12 +10,12 @@ import dataclasses
 import math
 from collections.abc import Callable
 
-import highspy
 import numpy as np
 
 from ..sums import column_sums, dot, row_sums
 from .coverage import NormalRule
 from .decomposition import relax_whole, solve
+from .highs import new_highs, run_alone
 from .master import relax
 from .problem import SelectionProblem
 from .relaxations import Region
@@ -95,9 +95,8 @@ class _Prices:
     """The prices of the rows that would give the highest bound if the plans seen so far were the only ones."""
 
     def __init__(self, rows: int, search: Search) -> None:
-        self.money, self.price = search.typical_cost / 1_000, search.typical_price
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self.money, self.price = search.money_unit, search.typical_price
+        self.highs = new_highs()
         self.highs.addVars(rows + 1, np.append(-math.inf, np.zeros(rows)), np.append(math.inf, np.full(rows, 20.0)))
         self.highs.changeColCost(0, -1.0)
 
@@ -105,6 +104,6 @@ class _Prices:
         """Add a plan. Returns that highest bound and its prices."""
         entries = np.append(1.0, -shortfalls * self.price / self.money)
         self.highs.addRow(-math.inf, cost / self.money, len(entries), np.arange(len(entries), dtype=np.int32), entries)
-        self.highs.run()
+        run_alone(self.highs)
         ceiling, *prices = self.highs.getSolution().col_value
         return ceiling * self.money, np.maximum(prices, 0.0) * self.price

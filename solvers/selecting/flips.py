@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compiling import kernel
-from ..shipping.transport import equal_rows
+from ..shipping.pooling import equal_rows
 from ..sums import dot
 from .conditional import ConditionalRule
 from .coverage import CoverageRule, NormalRule, SampleRule
@@ -34,7 +34,7 @@ def round_shares(search: Search, relaxed: Relaxed) -> None:
     selected = shares > 1 - 1e-9
     split = np.flatnonzero((shares > 1e-9) & ~selected)
     split = split[np.lexsort((relaxed.reduced_cost[split], shares[split], problem.freight[split].argmin(axis=1)))]
-    selected[split] = _carry_remainders(shares[split], problem.expected_supply[split] + 1e-9)
+    selected[split] = _carry_remainders(shares[split], problem.expected_supply[split] + (problem.rule.tolerance or 1.0))
     if not problem.rule.holds(selected):
         helps = -relaxed.penalty.slope if relaxed.coverage_price else problem.expected_supply
         spare = np.flatnonzero(search.free & ~selected & (helps > 0))

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .search import Search
+from .search import OutOfTime, Search
 
 _ROUNDING = 1e-12
 
@@ -72,7 +72,8 @@ class _Walk:
         try:
             search.checkpoint(f"{selected.sum():,} farmers chosen")
             best = self._best(farmers, must_save)
-        except BaseException:
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            search.note_stop(stop)
             search.offer(selected)
             raise
         if best is not None:

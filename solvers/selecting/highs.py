@@ -1,8 +1,9 @@
-"""Runs a mixed-integer programme in HiGHS so that Ctrl-C and time limits always get through.
+"""Runs HiGHS so that Ctrl-C and time limits always get through, and so that the user's own solves are unaffected.
 
-HiGHS looks up from its work only now and then, and not at all during the first linear programme. So it runs on a
-thread of its own, which is left to wind down alone if it does not stop when asked. Python waits for that thread before
-it exits: a daemon that called back during the shutdown would abort the process.
+HiGHS looks up from its work only now and then, and not at all during the first linear programme. So a mixed-integer
+programme runs on a thread of its own, which is left to wind down alone if it does not stop when asked. Python waits
+for that thread before it exits: a daemon that called back during the shutdown would abort the process. That rules out
+highspy's `startSolve`, which uses a daemon, and also allows only one solve at a time in a process.
 """
 
 import math
@@ -16,7 +17,7 @@ import numpy as np
 
 from .search import OutOfTime, Search
 
-_GRACE_SECONDS = 0.5
+_GRACE_SECONDS = 0.4
 _STATUS = highspy.HighsModelStatus
 
 
@@ -29,6 +30,32 @@ class MipRun:
     nodes: int = 0
     finished: bool = False
     stop: BaseException | None = None  # to be raised once the solutions are safe
+
+
+class _SolverThread(threading.Thread):
+    """Runs one mixed-integer programme."""
+
+
+def is_winding_down() -> bool:
+    """Whether a solver is still at work. After `select` has returned, nobody needs its answer."""
+    return any(isinstance(thread, _SolverThread) for thread in threading.enumerate())
+
+
+def new_highs() -> highspy.Highs:
+    """A silent solver that uses one thread."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
+def run_alone(highs: highspy.Highs) -> None:
+    """Solve, and leave no pool of threads behind: HiGHS would refuse a later solve that wants another size."""
+    highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highs.resetGlobalScheduler(True)
 
 
 def run_mip(highs: highspy.Highs, search: Search, gap: float, most_nodes: int) -> MipRun:
@@ -45,22 +72,23 @@ def run_mip(highs: highspy.Highs, search: Search, gap: float, most_nodes: int) -
 
     def work() -> None:
         try:
-            highs.run()
+            run_alone(highs)
         finally:
             done.set()
 
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": most_nodes}
+    options = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": most_nodes}
     options["time_limit"] = max(search.deadline - time.perf_counter(), 0.0)
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.cbMipImprovingSolution.subscribe(note_solution)
     highs.cbMipInterrupt.subscribe(check_in)
     try:
-        threading.Thread(target=work, name="HiGHS").start()
+        _SolverThread(target=work).start()
         while not done.wait(0.2):
             search.checkpoint("branching")
     except (KeyboardInterrupt, OutOfTime) as stop:
         run.stop = stop
+        search.note_stop(stop)
     finally:
         cancelled.set()
     if done.wait(_GRACE_SECONDS):

@@ -8,14 +8,13 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..shipping.transport import equal_rows
+from ..shipping.pooling import equal_rows
 from .conditional import ConditionalRule
 from .coverage import NormalRule, SampleRule
-from .highs import run_mip
+from .highs import new_highs, run_mip
 from .relaxations import Region, touching_row
 from .search import Linear, Search
 
@@ -82,7 +81,9 @@ def branch(
             cuts |= _highest_cuts(search, plan, 5)
         if len(farmers) > _FEW_FARMERS and run.nodes >= _LONG_SOLVE_NODES:
             budget.stalls -= bound - known < _LEAST_PROGRESS * (search.cutoff - known)
-        slipped = plans and not run.stop and region.hidden(plans[0]) > max(region.shortfall(plans[0]), 1e-6)
+        slipped = (
+            plans and not run.stop and region.hidden(plans[0]) > max(region.shortfall(plans[0]), 1e-6 * programme.tonne)
+        )
         yield Round(bound, plans[0] if slipped else None)
         if run.stop:
             raise run.stop
@@ -101,10 +102,8 @@ class _Programme:
     def __init__(self, search: Search, base: np.ndarray, farmers: np.ndarray, kind: np.ndarray) -> None:
         self.search, self.farmers, self.kind, self.fixed = search, farmers, kind, base.copy()
         self.fixed[farmers] = False
-        self.money = search.typical_cost / 1_000  # units that keep the programme's numbers near 1
-        self.tonne = self.money / search.typical_price
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self.money, self.tonne = search.money_unit, search.tonne_unit
+        self.highs = new_highs()
         sizes = np.bincount(kind)
         self.choices = self._columns(np.zeros(len(farmers)), 0.0, 1.0, whole=sizes[kind] == 1)
         for twins in np.flatnonzero(sizes > 1):

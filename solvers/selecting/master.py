@@ -17,6 +17,7 @@ import highspy
 import numpy as np
 
 from ..shipping.transport import Network
+from .highs import new_highs, run_alone
 from .relaxations import Region
 from .search import Linear, OutOfTime, Search
 
@@ -66,7 +67,8 @@ def relax(
             if latest.bound >= (search.cost if is_whole else search.cutoff):
                 break
             search.checkpoint(f"bounding, cut {len(search.cuts)}")
-    except (OutOfTime, KeyboardInterrupt):
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        search.note_stop(stop)
         if latest and on_stop:
             on_stop(search, latest)
         raise
@@ -155,8 +157,7 @@ class _Master:
     def __init__(self, search: Search, region: Region) -> None:
         self.search, self.region = search, region
         self.money = search.typical_cost / min(max(search.problem.farmers, 1), _MOST_COLUMNS)  # the programme's unit
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self.highs = new_highs()
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_iteration_limit", 100_000)
         self.is_grouped = search.problem.farmers > _MOST_COLUMNS
@@ -184,7 +185,7 @@ class _Master:
     def _fresh_groups(self, reduced_cost: np.ndarray, level: np.ndarray | int = 0) -> np.ndarray:
         """Group farmers by their level in the last solution, their nearest plant and their reduced cost per tonne."""
         problem = self.search.problem
-        per_tonne = reduced_cost / np.maximum(problem.expected_supply, 1e-9)
+        per_tonne = reduced_cost / np.maximum(problem.expected_supply, 1e-12 * (problem.expected_demand or 1.0))
         sample = np.sort(per_tonne[:: 1 + len(per_tonne) // 5_000])
         bands = max(4, 200 // problem.plants)
         band = np.searchsorted(sample[np.arange(1, bands) * len(sample) // bands], per_tonne)
@@ -229,10 +230,10 @@ class _Master:
     def _solve_on_groups(self) -> tuple[Relaxed, float, np.ndarray]:
         """The solution, the programme's own value, and each group's level."""
         self._add_new_functions()
-        self.highs.run()
+        run_alone(self.highs)
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self.highs.clearSolver()
-            self.highs.run()
+            run_alone(self.highs)
         solution, search = self.highs.getSolution(), self.search
         is_cut = np.array([is_cut for _, is_cut in self.held])
         weights = np.maximum(np.nan_to_num(solution.row_dual), 0.0) if solution.dual_valid else np.zeros(len(is_cut))

@@ -112,7 +112,7 @@ class SelectionProblem:
             raise InputError(f"keep and exclude: farmer {both[0]} is in both. Take him out of one.")
         if self.supply_factors is not None and self.supply_variance is not None:
             shared = np.einsum("if,if->i", self.supply_factors, self.supply_factors)
-            over = np.flatnonzero(shared > self.supply_variance * (1 + 1e-6) + 1e-9)
+            over = np.flatnonzero(shared > self.supply_variance * (1 + 1e-6) + 1e-15 * self.expected_supply**2)
             if len(over):
                 raise InputError(
                     f"supply_factors[{over[0]}]: its squares add up to {shared[over[0]]:g}, more than the farmer's "
@@ -207,6 +207,7 @@ class SelectionResult:
     status: Status
     method: str
     seconds: float
+    cost_is_estimate: bool = False  # a stop left time to price the plan on only the first samples
 
     @property
     def has_plan(self) -> bool:

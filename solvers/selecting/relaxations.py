@@ -78,7 +78,7 @@ class NormalRegion(Region):
             return z * direction[0] * base, np.concatenate([[-1.0, z * direction[0] * rise], z * direction[1:]])
         base, rises = -dot(low[2:], high[2:]), np.append(1.0, low[2:] + high[2:])
         widest = high[1] + np.maximum(low[2:] ** 2, high[2:] ** 2).sum()
-        sd = math.sqrt(max(base + dot(rises, totals[1:]), 1e-8 * widest, 1e-18))
+        sd = math.sqrt(max(base + dot(rises, totals[1:]), 1e-8 * widest, self.rule.tolerance**2, 1e-200))
         return z * (base / sd + sd) / 2, np.append(-1.0, z * rises / sd / 2)
 
     def around(self, selected: np.ndarray) -> Region:

@@ -3,16 +3,19 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
 from ...scenarios.spec.errors import InputError
+from ..shipping.transport import Recourse
 from ..sums import dot
 from .problem import SelectionProblem
 
 SMALLEST_GAP = 1e-9  # below this, rounding error decides
+_GRACE_SECONDS = 0.6  # after a stop, for pricing the plans in hand
 _DEAREST_EMERGENCY = 1e3  # in typical prices; cuts made with more than this would swamp the master problem
 
 
@@ -52,26 +55,30 @@ class Search:
         self.cost, self.bound = math.inf, -math.inf
         self.cuts: list[Linear] = []
         self.free = problem.allowed & ~problem.required
+        self.unpriced: np.ndarray | None = None  # a covered plan that a stop left no time to price
         self._offered: dict[bytes, float] = {}
+        self._stop: type[BaseException] = OutOfTime
 
         tonnes = float(problem.expected_supply.sum())
         paid = float(np.abs(problem.payment).sum()) / tonnes if tonnes else 0.0
         hauled = float(np.median(problem.freight[:1000])) if problem.farmers else 0.0
         self.typical_price = (paid + hauled + problem.salvage_price) or 1.0  # per tonne
         self.typical_cost = self.typical_price * (problem.expected_demand or 1.0)
+        self.money_unit = self.typical_cost / 1_000  # these keep a programme's numbers near 1
+        self.tonne_unit = self.money_unit / self.typical_price
         self._cap_emergency_cost()
 
     def _cap_emergency_cost(self) -> None:
         """Cuts use a capped emergency cost, plus what the cap saves on shortages that no plan avoids."""
         problem, cap = self.problem, _DEAREST_EMERGENCY * self.typical_price
-        self.emergency_cost = np.minimum(problem.emergency_cost, cap)
         self._capped = problem.emergency_cost > cap
-        self.unavoidable_cost = 0.0
+        self.emergency_cost, self.unavoidable_cost = problem.emergency_cost, 0.0
         if self._capped.any():
-            everyone = problem.network.recourse(problem.supply, problem.demand, np.inf, 0.0, problem.allowed)
-            shortage = everyone.emergency.sum(axis=1)
-            saving = np.maximum(problem.emergency_cost.min(axis=1) - cap, 0.0)
-            self.unavoidable_cost = float((np.where(shortage > 0, saving, 0.0) * shortage).mean())
+            self.emergency_cost = np.minimum(problem.emergency_cost, cap)
+            with suppress(OutOfTime):  # the cuts are then lower, and still true
+                shortage = self._ship(problem.allowed, np.inf, 0.0).emergency.sum(axis=1)
+                saving = np.maximum(problem.emergency_cost.min(axis=1) - cap, 0.0)
+                self.unavoidable_cost = float((np.where(shortage > 0, saving, 0.0) * shortage).mean())
         if self.unavoidable_cost == math.inf:
             self.bound = math.inf
 
@@ -109,10 +116,26 @@ class Search:
         if time.perf_counter() >= self.deadline:
             raise OutOfTime
 
+    def note_stop(self, stop: BaseException) -> None:
+        """Start the short time that is left after Ctrl-C or a time limit."""
+        self.deadline, self._stop = min(self.deadline, time.perf_counter()), type(stop)
+
+    def _pause(self) -> None:
+        """Within a long pass over the samples, which may run a little past a stop."""
+        if time.perf_counter() >= self.deadline + _GRACE_SECONDS:
+            raise self._stop
+        if self.progress and self._stop is OutOfTime:
+            self.progress("pricing a plan")
+
+    def _ship(self, shares: np.ndarray, emergency_cost: np.ndarray | float, salvage_price: float) -> Recourse:
+        problem = self.problem
+        given = problem.supply, problem.demand, emergency_cost, salvage_price
+        return problem.network.recourse(*given, shares, pause=self._pause)
+
     def evaluate(self, shares: np.ndarray) -> tuple[float, Linear, bool]:
         """The cost of a plan that may be fractional, the cut that touches it, and whether the cap left it exact."""
-        problem, network, salvage = self.problem, self.problem.network, self.problem.salvage_price
-        recourse = network.recourse(problem.supply, problem.demand, self.emergency_cost, salvage, shares)
+        problem = self.problem
+        recourse = self._ship(shares, self.emergency_cost, problem.salvage_price)
         payments = problem.payment[shares].sum() if shares.dtype == bool else dot(problem.payment, shares)
         cost = float(payments + recourse.costs.mean()) + self.unavoidable_cost
         return cost, self.cut_at_prices(recourse.prices), not recourse.emergency[self._capped].any()
@@ -120,14 +143,28 @@ class Search:
     def cut_at_prices(self, prices: np.ndarray) -> Linear:
         """The cut given by any (samples, plants) prices up to the capped emergency cost, both less salvage."""
         problem, salvage = self.problem, self.problem.salvage_price
-        demand_value = float((problem.demand * (prices + salvage)).sum(axis=1).mean())
-        slope = problem.payment - problem.network.supply_values(problem.supply, prices, salvage)
+        demand_value = dot(problem.demand.ravel(), prices.ravel() + salvage) / problem.samples
+        slope = problem.payment - problem.network.supply_values(problem.supply, prices, salvage, self._pause)
         return Linear(demand_value + self.unavoidable_cost, slope)
 
     def price(self, selected: np.ndarray) -> tuple[float, Linear]:
         """The true cost of a plan, and a cut there."""
-        cost, cut, exact = self.evaluate(selected)
-        return cost if exact else self.problem.cost(selected), cut
+        (cost, cut, is_exact), problem = self.evaluate(selected), self.problem
+        if not is_exact:
+            shipping = self._ship(selected, problem.emergency_cost, problem.salvage_price)
+            cost = float(problem.payment[selected].sum() + shipping.costs.mean())
+        return cost, cut
+
+    def estimate(self, selected: np.ndarray) -> tuple[float, bool]:
+        """A plan's cost, and whether that is exact. Once time is up, it rests on as many samples as were reached."""
+        problem, costs = self.problem, []
+        with suppress(OutOfTime, KeyboardInterrupt):
+            for some in problem.network.batches(problem.samples, self._pause):
+                seasons = problem.supply[some], problem.demand[some], problem.emergency_cost[some]
+                costs.extend(problem.network.recourse(*seasons, problem.salvage_price, selected).costs)
+        if not costs:
+            raise KeyboardInterrupt
+        return float(problem.payment[selected].sum() + np.mean(costs)), len(costs) == problem.samples
 
     def has_seen(self, selected: np.ndarray) -> bool:
         return np.packbits(selected).tobytes() in self._offered
@@ -138,7 +175,8 @@ class Search:
         if key not in self._offered:
             cost, problem = math.inf, self.problem
             if not ((selected != problem.required) & ~self.free).any() and problem.rule.holds(selected):
-                cost, cut = self.price(selected)
+                self.unpriced = selected.copy()
+                (cost, cut), self.unpriced = self.price(selected), None
                 self.cuts.append(cut)
                 if cost < self.cost:
                     self.best, self.cost = selected.copy(), cost

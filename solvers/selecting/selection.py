@@ -50,23 +50,30 @@ def select(
     if is_infeasible or search.bound == math.inf:
         search.raise_bound(math.inf)
     else:
-        try:
-            _run(search, method, safest, solver)
-        except OutOfTime:
-            status = "time_limit"
-        except KeyboardInterrupt:
-            status = "interrupted"
-        if search.best is None:
-            search.offer(safest)
+        status = _run_until_stopped(search, lambda: _run(search, method, safest, solver)) or status
+        if search.best is None and search.unpriced is None:
+            status = _run_until_stopped(search, lambda: search.offer(safest)) or status
 
-    if search.best is None:
-        selected = best_coverage(problem, safest)
-        cost, bound = problem.cost(selected), search.bound
-        status = "infeasible" if bound == math.inf else "no_plan_found"
-    else:
-        selected, cost, bound = search.best, search.cost, min(search.bound, search.cost)
+    if search.best is not None:
+        selected, cost, is_exact = search.best, search.cost, True
         status = "optimal" if search.is_proven and method in _EXACT_METHODS and status != "interrupted" else status
-    return SelectionResult(selected, cost, bound, search.proven_gap, status, method, time.perf_counter() - started)
+    else:
+        selected = best_coverage(problem, safest) if search.unpriced is None else search.unpriced
+        cost, is_exact = search.estimate(selected)
+        if search.unpriced is None:
+            status = "infeasible" if search.bound == math.inf else "no_plan_found"
+    bound, seconds = min(search.bound, search.cost), time.perf_counter() - started
+    return SelectionResult(selected, cost, bound, search.proven_gap, status, method, seconds, not is_exact)
+
+
+def _run_until_stopped(search: Search, work: Callable[[], object]) -> Status | None:
+    """The status of the stop, if one came."""
+    try:
+        work()
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        search.note_stop(stop)
+        return "time_limit" if isinstance(stop, OutOfTime) else "interrupted"
+    return None
 
 
 def check_request(

@@ -7,8 +7,6 @@ too little, and shortest augmenting paths over the places move tonnes and prices
 Only sources that are nearly indifferent between two places can move. So a problem an eighth of the size is solved
 first for its prices, and the paths then use only the sources within a *band* of indifference. The answer is exact as
 long as the prices move by less than the band; if they would move further, the band is widened.
-
-The functions share one file because Numba renews its cache only when the file of the outermost one changes.
 """
 
 import math

@@ -4,19 +4,21 @@ A tonne that is not shipped earns the salvage price ``s``. Shipments and emergen
 that is the same as lowering the emergency cost by ``s`` and crediting ``s`` times (supply - demand).
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...scenarios.spec.errors import InputError
-from ..compiling import kernel
 from ..threads import in_parallel
 from .augmenting import solve_samples
+from .pooling import equal_rows, neighbours_together
+from .valuing import value_supply
 
 MOST_PLANTS = 2_000  # the solver keeps a heap for each pair of plants
 _WIDE = 60  # more plants than this may be worth turning the problem round for
-_BLOCK = 256  # farmers whose freight rows stay in cache while the samples stream past
+_STEPS_AT_ONCE = 100_000_000  # about a tenth of a second, after which Ctrl-C and time limits get a turn
 
 
 @dataclass(frozen=True)
@@ -49,20 +51,20 @@ class Network:
         if not 1 <= self.freight.shape[1] <= MOST_PLANTS:
             raise InputError(f"freight: has {self.freight.shape[1]:,} plants; from 1 to {MOST_PLANTS:,} will work.")
         number, leaders = equal_rows(self.freight)
-        order = _neighbours_together(self.freight[leaders, :3])
+        order = neighbours_together(self.freight[leaders, :3])
         position = np.empty(len(order), np.uint32)
         position[order] = np.arange(len(order))
         self.pool = position[number]  # (farmers,)
         self.pool_freight = np.ascontiguousarray(self.freight[leaders[order]].T)  # (plants, pools)
-        self._dearest_path = 2 * (self.freight.shape[1] + 1) * float(np.abs(self.pool_freight).max(initial=0.0))
+        self._dearest_path = (2 * self.freight.shape[1] + 3) * float(np.abs(self.pool_freight).max(initial=0.0))
 
     def ship(
         self, supply: ArrayLike, demand: ArrayLike, emergency_cost: ArrayLike, salvage_price: float = 0.0
     ) -> Flows:
         """The cheapest way to meet ``demand`` (plants,) from ``supply`` (farmers,) and emergency purchases."""
         supply = np.require(supply, float, ("C", "W"))
-        shipped = np.zeros(self.pool_freight.shape[::-1])
-        recourse = self._solve(supply[None], np.asarray(demand)[None], emergency_cost, salvage_price, None, shipped)
+        season, shipped = self._checked(supply[None], np.asarray(demand)[None]), np.zeros(self.pool_freight.shape[::-1])
+        recourse = self._solve(*season, emergency_cost, salvage_price, None, shipped)
         shipped = shipped.take(self.pool, axis=0)
         if self.pool_freight.shape[1] < len(supply):
             pooled = np.bincount(self.pool, supply).take(self.pool)
@@ -84,38 +86,69 @@ class Network:
         emergency_cost: ArrayLike,
         salvage_price: float = 0.0,
         shares: np.ndarray | None = None,
+        *,
+        pause: Callable[[], None] = lambda: None,
     ) -> Recourse:
-        """Solve every sample, with each farmer's supply multiplied by his entry in ``shares`` (farmers,)."""
-        return self._solve(supply, demand, emergency_cost, salvage_price, shares, np.zeros((0, 0)))
+        """Solve every sample, with each farmer's supply multiplied by his entry in ``shares`` (farmers,).
 
-    def supply_values(self, supply: np.ndarray, prices: np.ndarray, salvage_price: float = 0.0) -> np.ndarray:
+        Long work is done in batches of samples, and ``pause`` is called between them.
+        """
+        supply, demand = self._checked(supply, demand)
+        emergency_cost, parts = np.broadcast_to(emergency_cost, demand.shape), []
+        for some in self.batches(len(supply), pause):
+            parts.append(
+                self._solve(supply[some], demand[some], emergency_cost[some], salvage_price, shares, np.zeros((0, 0)))
+            )
+        if len(parts) == 1:
+            return parts[0]
+        return Recourse(
+            *map(np.concatenate, zip(*((part.costs, part.prices, part.emergency) for part in parts), strict=True))
+        )
+
+    def batches(self, samples: int, pause: Callable[[], None]) -> Iterator[slice]:
+        """Runs of samples that are each quick to solve, with a ``pause`` between them."""
+        plants, pools = self.pool_freight.shape
+        return _batches(samples, len(self.pool) + plants * (pools + 10) * (4 + min(plants, pools) // 20), pause)
+
+    def supply_values(
+        self,
+        supply: np.ndarray,
+        prices: np.ndarray,
+        salvage_price: float = 0.0,
+        pause: Callable[[], None] = lambda: None,
+    ) -> np.ndarray:
         """(farmers,) the mean worth of each farmer's supply, sent to where it fetches most net of freight."""
         values = np.zeros(len(self.freight))
-        steps = prices.size // 24 + 1
-        in_parallel(_value_supply, len(values), steps, supply, self.freight, prices, float(salvage_price), values)
+        for some in _batches(len(supply), self.freight.size // 4, pause):
+            given = supply[some], self.freight, prices[some], float(salvage_price)
+            in_parallel(value_supply, len(values), prices[some].size // 24 + 1, *given, values)
         return values / len(supply)
 
-    def _solve(
-        self,
-        supply: ArrayLike,
-        demand: ArrayLike,
-        emergency_cost: ArrayLike,
-        salvage_price: float,
-        shares: np.ndarray | None,
-        shipped: np.ndarray,
-    ) -> Recourse:
+    def _checked(self, supply: ArrayLike, demand: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         supply, demand = as_samples(supply), np.require(demand, float, ("C", "W"))
         (farmers, plants), samples = self.freight.shape, len(supply)
         if supply.shape != (samples, farmers) or demand.shape != (samples, plants):
             raise InputError(
                 f"supply {supply.shape} and demand {demand.shape} do not fit {farmers} farmers and {plants} plants."
             )
+        return supply, demand
+
+    def _solve(
+        self,
+        supply: np.ndarray,
+        demand: np.ndarray,
+        emergency_cost: ArrayLike,
+        salvage_price: float,
+        shares: np.ndarray | None,
+        shipped: np.ndarray,
+    ) -> Recourse:
+        farmers, plants = self.freight.shape
         net_cost = np.broadcast_to(emergency_cost, demand.shape) - np.float64(salvage_price)
         if not np.isfinite(demand).all() or (demand < 0).any() or not (net_cost > -np.inf).all():
             raise InputError("demand must be finite and not negative, and emergency_cost must be a number.")
         # Any cost above the dearest detour makes a purchase the last resort, just as an infinite one does.
         finite = np.isfinite(net_cost)
-        last_resort = net_cost.max(where=finite, initial=0.0) + self._dearest_path + 1.0
+        last_resort = (1.5 * net_cost.max(where=finite, initial=0.0) + self._dearest_path) or 1.0
         ceiling = np.ascontiguousarray(np.where(finite, net_cost, last_resort))
         shares = np.ones(farmers) if shares is None else np.require(shares, float, ("C", "W"))
         is_wide = plants > max(_WIDE, 2 * self.pool_freight.shape[1]) and farmers > 0
@@ -151,7 +184,7 @@ class Network:
                 break
             # What all plants' emergency costs share above the dearest detour changes no flow, and would swamp freight.
             least = ceiling[sample].min()
-            kept = min(least, self._dearest_path + 1.0)
+            kept = min(least, self._dearest_path or least)
             saving, common = (ceiling[sample] - least) + kept, least - kept
             net_freight = np.ascontiguousarray(freight.T - saving)
             rents = _run_kernel(needs[None], *each_alone, net_freight, tonnes[None], np.zeros((1, pools)), flows)[2]
@@ -162,6 +195,14 @@ class Network:
             if len(shipped):
                 shipped[:] = flows.T
         return bills, totals, prices, bought
+
+
+def _batches(samples: int, steps_each: int, pause: Callable[[], None]) -> Iterator[slice]:
+    size = max(_STEPS_AT_ONCE // max(steps_each, 1), 2)
+    for first in range(0, max(samples, 1), size):
+        if first:
+            pause()
+        yield slice(first, first + size)
 
 
 def _run_kernel(
@@ -184,64 +225,7 @@ def _run_kernel(
     return bills, totals, np.ascontiguousarray(prices[:, :plants]), bought
 
 
-def _neighbours_together(points: np.ndarray) -> np.ndarray:
-    """An order of the rows along a Z-shaped curve, so that rows close in the order are close in value."""
-    if len(points) < 64:
-        return np.arange(len(points))
-    low, high = np.quantile(points[:: 1 + len(points) // 10_000], [0.01, 0.99])  # outliers must not coarsen the grid
-    cells = np.clip((points - low) * (3_000 / (high - low or 1.0)) + 500, 0, 4_095).astype(int)
-    spaced_bits = sum(((np.arange(4_096) >> bit) & 1) << (3 * bit) for bit in range(12))
-    return np.argsort(sum(np.take(spaced_bits, axis) << shift for shift, axis in enumerate(cells.T)), kind="stable")
-
-
 def as_samples(supply: ArrayLike) -> np.ndarray:
     """``supply`` as the kernels read it: C-ordered, float32 or float64. It is not copied if it is that already."""
     supply = np.asarray(supply)
     return np.ascontiguousarray(supply, np.float32 if supply.dtype == np.float32 else np.float64)
-
-
-def equal_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number a table's distinct rows in order of appearance. Returns each row's number and each number's first row."""
-    # Sorting one mixture of the columns is far quicker than sorting rows. A row that merely collides stays alone.
-    mixture = np.zeros(len(table))
-    for column, weight in zip(table.T, np.sqrt(np.arange(table.shape[1]) + np.pi), strict=True):
-        mixture += weight * column
-    _, first, number = np.unique(mixture, return_index=True, return_inverse=True)
-    leader, own = first[number], np.arange(len(table))
-    followers = np.flatnonzero(leader != own)
-    collided = followers[(table[followers] != table[leader[followers]]).any(axis=1)]
-    leader[collided] = collided
-    leads = leader == own
-    return (np.cumsum(leads) - 1)[leader], np.flatnonzero(leads)
-
-
-@kernel(fastmath={"nnan", "nsz"})
-def _value_supply(
-    start: int,
-    stop: int,
-    supply: np.ndarray,
-    freight: np.ndarray,
-    prices: np.ndarray,
-    salvage_price: float,
-    values: np.ndarray,
-) -> None:
-    samples, plants = prices.shape
-    rates, worth = np.empty((plants, _BLOCK)), np.zeros(_BLOCK)
-    for first in range(start, stop, _BLOCK):
-        block = values[first : min(first + _BLOCK, stop)]
-        for at in range(len(block)):
-            for plant in range(plants):
-                rates[plant, at] = freight[first + at, plant]
-        for sample in range(samples):
-            tonnes = supply[sample, first : first + len(block)]
-            for plant in range(0, plants - 3, 3):
-                a, b, c = prices[sample, plant], prices[sample, plant + 1], prices[sample, plant + 2]
-                for at in range(len(block)):
-                    best = max(a - rates[plant, at], b - rates[plant + 1, at], c - rates[plant + 2, at])
-                    worth[at] = max(worth[at], best) if plant else max(best, 0.0)
-            # Three plants at a time, so that the usual problem takes one pass. The last three may overlap the others.
-            one, two, three = max(plants - 3, 0), max(plants - 2, 0), plants - 1
-            a, b, c = prices[sample, one], prices[sample, two], prices[sample, three]
-            for at in range(len(block)):
-                best = max(worth[at], a - rates[one, at], b - rates[two, at], c - rates[three, at])
-                block[at] += tonnes[at] * (best + salvage_price)

@@ -228,3 +228,14 @@ def warehouse_problem(sites, customers, seed=0, capacity_ratio=3.0, emergency_co
         freight=10 * distance,
         emergency_cost=np.full((1, customers), emergency_cost),
     )
+
+
+def in_units(problem, weight, money):
+    """The same problem with every weight multiplied by one factor, and every sum of money by another."""
+    powers = {"supply": 1, "demand": 1, "supply_mean": 1, "demand_mean": 1, "demand_sd": 1, "supply_factors": 1}
+    factors = {name: weight**power for name, power in (powers | {"supply_variance": 2}).items()}
+    factors |= dict.fromkeys(("freight", "emergency_cost", "salvage_price"), money / weight) | {"payment": money}
+    fields = {name: by * getattr(problem, name) for name, by in factors.items() if getattr(problem, name) is not None}
+    if given := problem.conditional:
+        fields["conditional"] = dataclasses.replace(given, scale=weight * given.scale)
+    return dataclasses.replace(problem, **fields)

@@ -2,6 +2,7 @@ import dataclasses
 import math
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
@@ -16,6 +17,7 @@ from support.selection import (
     VARIANTS,
     assert_agrees,
     enumerated,
+    in_units,
     meets_constraint,
     optimum,
     regional_problem,
@@ -103,11 +105,35 @@ def test_with_nobody_to_choose_from_everything_is_bought_in(method):
     assert (result.cost, result.lower_bound, result.gap) == (110, 110, 0)
 
 
-@pytest.mark.parametrize("money", [1e-6, 1e6])
-def test_the_currency_does_not_change_the_plan(money):
-    problem, best = enumerated(0, "plain")
-    prices = {name: money * getattr(problem, name) for name in ("payment", "freight", "emergency_cost")}
-    assert select(dataclasses.replace(problem, **prices), gap=0).cost == pytest.approx(money * best, rel=1e-9)
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_every_method_gives_the_same_answer_in_any_unit_of_weight_or_money(variant):
+    (problem, best), units = enumerated(1, variant), [(1e6, 1e-3), (1e-3, 1e6), (1e6, 1e6), (1e-3, 1e-3), (1e4, 1.0)]
+    for turn, method in enumerate(METHODS, VARIANTS.index(variant)):
+        weight, money = units[turn % len(units)]
+        rescaled = in_units(problem, weight, money)
+        if method in METHODS[3:]:
+            assert select(rescaled, method).cost == pytest.approx(money * select(problem, method).cost, rel=1e-6)
+        elif method != "milp" or "conditional" not in variant:
+            assert_agrees(rescaled, select(rescaled, method, gap=1e-6), money * best, 1e-6)
+
+
+@pytest.mark.parametrize("weight", [1e4, 1e5, 1e6])
+def test_the_milp_proves_nothing_false_about_great_weights_of_correlated_supply(weight):
+    for seed in range(3):
+        problem, best = enumerated(seed, "factors")
+        rescaled = in_units(problem, weight, weight)
+        assert_agrees(rescaled, select(rescaled, "milp"), weight * best, 5e-4)
+
+
+def test_planning_leaves_the_user_free_to_run_highs_on_any_number_of_threads():
+    for threads in (2, 3):
+        assert select(small_problem(0)).status == "optimal"
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", threads)
+        own.addVar(0, 1)
+        assert own.run() == highspy.HighsStatus.kOk
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import _thread
 import dataclasses
 import itertools
+import time
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 from contract_farming.solvers import SelectionProblem, select
 from contract_farming.solvers.selecting import decomposition, highs, integer
 from contract_farming.solvers.selecting.selection import METHODS
+from contract_farming.solvers.shipping import transport
 from support.selection import enumerated, meets_constraint, regional_problem, warehouse_problem
 
 
@@ -68,6 +70,32 @@ def test_ctrl_c_inside_highs_keeps_the_plan_that_it_had_found(monkeypatch):
     assert result.status == "interrupted"
     assert result.cost == pytest.approx(problem.cost(result.selected))
     assert result.lower_bound <= result.cost < problem.cost(problem.allowed)
+
+
+@pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
+def test_a_stop_cuts_a_long_pass_over_the_samples_short_and_the_cost_is_then_called_an_estimate(stop, monkeypatch):
+    def solve_slowly(*given):
+        now[0] += 0.1
+        if stop == "interrupted" and 2.05 < now[0] < 2.15:
+            raise KeyboardInterrupt
+        return solve(*given)
+
+    now, solve, problem = [0.0], transport.Network._solve, regional_problem(50, 400)
+    monkeypatch.setattr(transport, "_STEPS_AT_ONCE", 1)  # two samples a batch, so a pass takes 20 s on this clock
+    monkeypatch.setattr(transport.Network, "_solve", solve_slowly)
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    result = select(problem, time_limit=2 if stop == "time_limit" else None)
+    assert (result.status, result.cost_is_estimate, result.gap) == (stop, True, np.inf)
+    assert result.seconds < 3
+    assert meets_constraint(problem, result.selected)
+    assert result.cost == pytest.approx(problem.cost(result.selected), rel=0.2)
+
+
+def test_shipping_in_batches_gives_the_same_plan(monkeypatch):
+    problem = regional_problem(50, 41)
+    whole = select(problem, gap=1e-6)
+    monkeypatch.setattr(transport, "_STEPS_AT_ONCE", 1)
+    assert select(problem, gap=1e-6).cost == pytest.approx(whole.cost, rel=1e-6)
 
 
 def test_running_out_of_work_is_not_called_optimal(monkeypatch):

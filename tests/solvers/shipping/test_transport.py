@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from contract_farming.scenarios.spec.errors import InputError
-from contract_farming.solvers.shipping.transport import Network, equal_rows
+from contract_farming.solvers.shipping.pooling import equal_rows
+from contract_farming.solvers.shipping.transport import Network
 from contract_farming.solvers.threads import limit_threads
 from support.selection import regional_problem, transport_lp
 
