@@ -126,7 +126,7 @@ def _solve_one_sample(search: Search) -> np.ndarray:
     sizes = np.where(tonnes > 0, tonnes, np.inf)
     network = Network(problem.freight + (np.where(is_taken, 0.0, net_payment) / sizes)[:, None])
     rest = problem.demand, search.emergency_cost
-    search.cuts.append(search.cut_at_prices(network.recourse(tonnes[None], *rest, salvage).prices))
+    search.cuts.append(search.cut_at_prices(network.recourse(tonnes[None], *rest, salvage, pause=search.pause).prices))
     flows = network.ship(tonnes, rest[0][0], rest[1][0], salvage)
     return np.maximum(np.minimum(np.bincount(flows.source, flows.tonnes, len(tonnes)) / sizes, 1.0), is_taken)
 

@@ -207,7 +207,7 @@ class SelectionResult:
     status: Status
     method: str
     seconds: float
-    cost_is_estimate: bool = False  # a stop left time to price the plan on only the first samples
+    cost_is_estimate: bool = False  # a stop left time to price the plan on only some samples, or none
 
     @property
     def has_plan(self) -> bool:

@@ -10,12 +10,13 @@ from numbers import Real
 import numpy as np
 
 from ...scenarios.spec.errors import InputError
+from ..shipping.pausing import batches
 from ..shipping.transport import Recourse
 from ..sums import dot
 from .problem import SelectionProblem
 
 SMALLEST_GAP = 1e-9  # below this, rounding error decides
-_GRACE_SECONDS = 0.6  # after a stop, for pricing the plans in hand
+_GRACE_SECONDS = 0.5  # after a stop, for pricing the plans in hand
 _DEAREST_EMERGENCY = 1e3  # in typical prices; cuts made with more than this would swamp the master problem
 
 
@@ -120,7 +121,7 @@ class Search:
         """Start the short time that is left after Ctrl-C or a time limit."""
         self.deadline, self._stop = min(self.deadline, time.perf_counter()), type(stop)
 
-    def _pause(self) -> None:
+    def pause(self) -> None:
         """Within a long pass over the samples, which may run a little past a stop."""
         if time.perf_counter() >= self.deadline + _GRACE_SECONDS:
             raise self._stop
@@ -130,7 +131,7 @@ class Search:
     def _ship(self, shares: np.ndarray, emergency_cost: np.ndarray | float, salvage_price: float) -> Recourse:
         problem = self.problem
         given = problem.supply, problem.demand, emergency_cost, salvage_price
-        return problem.network.recourse(*given, shares, pause=self._pause)
+        return problem.network.recourse(*given, shares, pause=self.pause)
 
     def evaluate(self, shares: np.ndarray) -> tuple[float, Linear, bool]:
         """The cost of a plan that may be fractional, the cut that touches it, and whether the cap left it exact."""
@@ -144,7 +145,7 @@ class Search:
         """The cut given by any (samples, plants) prices up to the capped emergency cost, both less salvage."""
         problem, salvage = self.problem, self.problem.salvage_price
         demand_value = dot(problem.demand.ravel(), prices.ravel() + salvage) / problem.samples
-        slope = problem.payment - problem.network.supply_values(problem.supply, prices, salvage, self._pause)
+        slope = problem.payment - problem.network.supply_values(problem.supply, prices, salvage, self.pause)
         return Linear(demand_value + self.unavoidable_cost, slope)
 
     def price(self, selected: np.ndarray) -> tuple[float, Linear]:
@@ -156,15 +157,25 @@ class Search:
         return cost, cut
 
     def estimate(self, selected: np.ndarray) -> tuple[float, bool]:
-        """A plan's cost, and whether that is exact. Once time is up, it rests on as many samples as were reached."""
-        problem, costs = self.problem, []
-        with suppress(OutOfTime, KeyboardInterrupt):
-            for some in problem.network.batches(problem.samples, self._pause):
+        """A plan's cost, and whether that is exact. Once time is up, it rests on as many samples as were reached.
+
+        If none was, each plant is taken to be served by its cheapest source.
+        """
+        problem, costs, started = self.problem, [], time.perf_counter()
+
+        def pause() -> None:
+            if time.perf_counter() >= max(self.deadline + _GRACE_SECONDS, started + _GRACE_SECONDS / 3):
+                raise OutOfTime
+
+        with suppress(OutOfTime):
+            for some in batches(problem.samples, problem.network.steps, pause):
                 seasons = problem.supply[some], problem.demand[some], problem.emergency_cost[some]
-                costs.extend(problem.network.recourse(*seasons, problem.salvage_price, selected).costs)
+                costs.extend(problem.network.recourse(*seasons, problem.salvage_price, selected, pause=pause).costs)
+        is_exact = len(costs) == problem.samples
         if not costs:
-            raise KeyboardInterrupt
-        return float(problem.payment[selected].sum() + np.mean(costs)), len(costs) == problem.samples
+            cheapest = np.minimum(problem.freight[selected].min(axis=0, initial=math.inf), self.emergency_cost[0])
+            costs = [dot(cheapest, problem.demand[0])]
+        return float(problem.payment[selected].sum() + np.mean(costs)), is_exact
 
     def has_seen(self, selected: np.ndarray) -> bool:
         return np.packbits(selected).tobytes() in self._offered

@@ -43,8 +43,12 @@ def solve_samples(
     prices: np.ndarray,
     bought: np.ndarray,
     shipped: np.ndarray,
+    halt: np.ndarray,
 ) -> None:
-    """Pool each sample's supply and solve it. A total is left infinite if the supply is negative or not finite."""
+    """Pool each sample's supply and solve it. A total is left infinite if the supply is negative or not finite.
+
+    If another thread sets ``halt[0]``, the work ends soon, and its results mean nothing.
+    """
     tonnes, run_ends, runs = np.empty(freight.shape[1]), np.empty(len(pool) // _LONG_RUN + 1, np.int64), 0
     for farmer in range(len(pool)):
         if runs < len(run_ends) and (farmer == len(pool) - 1 or pool[farmer + 1] != pool[farmer]):
@@ -66,7 +70,7 @@ def solve_samples(
         totals[sample] = total
         if total < np.inf:
             bills[sample] = _solve(
-                freight, tonnes, demand[sample], emergency_cost[sample], prices[sample], bought[sample], shipped
+                freight, tonnes, demand[sample], emergency_cost[sample], prices[sample], bought[sample], shipped, halt
             )
 
 
@@ -87,6 +91,7 @@ def _solve(
     prices: np.ndarray,
     bought: np.ndarray,
     shipped: np.ndarray,
+    halt: np.ndarray,
 ) -> float:
     """Return the freight bill of a cheapest plan, and fill in its ``prices``, ``bought`` and ``shipped``.
 
@@ -105,7 +110,7 @@ def _solve(
         bill, effort = math.nan, _index(1)
         while math.isnan(bill):
             bill = _solve_in_band(
-                level_freight, level_tonnes, demand, emergency_cost, prices, bought, level_shipped, effort
+                level_freight, level_tonnes, demand, emergency_cost, prices, bought, level_shipped, halt, effort
             )
             effort *= 3
         if stride == 1:
@@ -138,6 +143,7 @@ def _solve_in_band(
     prices: np.ndarray,
     bought: np.ndarray,
     shipped: np.ndarray,
+    halt: np.ndarray,
     effort: int,
 ) -> float:
     """One attempt from the present prices: the freight bill, or NaN if it needs more ``effort``."""
@@ -175,7 +181,8 @@ def _solve_in_band(
     flow[count, plants] = math.inf  # the emergency source
     for plant in range(plants):
         rates[count, plant] = emergency_cost[plant]
-    if not _balance(rates, flow, excess, prices, band, tolerance, count + 1 + effort * (2 * count + 4 * plants)):
+    arrivals = count + 1 + effort * (2 * count + 4 * plants)
+    if not _balance(rates, flow, excess, prices, band, tolerance, arrivals, halt):
         return math.nan
 
     bill, record = 0.0, len(shipped) > 0
@@ -242,6 +249,7 @@ def _balance(
     band: float,
     tolerance: float,
     arrivals: int,
+    halt: np.ndarray,
 ) -> bool:
     """Move ``flow`` (sources, places) along shortest paths until no place has an excess.
 
@@ -268,7 +276,7 @@ def _balance(
             short = place if excess[place] < excess[short] else short
             most = max(most, excess[place])
             distance[place], done[place] = math.inf, False
-        if excess[short] >= -tolerance or most <= tolerance:
+        if excess[short] >= -tolerance or most <= tolerance or halt[0]:
             return True
 
         # Dijkstra's search, backwards from the place that is shortest to the nearest with tonnes to spare.

@@ -4,8 +4,8 @@ A tonne that is not shipped earns the salvage price ``s``. Shipments and emergen
 that is the same as lowering the emergency cost by ``s`` and crediting ``s`` times (supply - demand).
 """
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 from ...scenarios.spec.errors import InputError
 from ..threads import in_parallel
 from .augmenting import solve_samples
+from .pausing import Pause, batches, no_pause, watched
 from .pooling import equal_rows, neighbours_together
 from .valuing import value_supply
 
 MOST_PLANTS = 2_000  # the solver keeps a heap for each pair of plants
 _WIDE = 60  # more plants than this may be worth turning the problem round for
-_STEPS_AT_ONCE = 100_000_000  # about a tenth of a second, after which Ctrl-C and time limits get a turn
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,8 @@ class Network:
         position[order] = np.arange(len(order))
         self.pool = position[number]  # (farmers,)
         self.pool_freight = np.ascontiguousarray(self.freight[leaders[order]].T)  # (plants, pools)
+        plants, pools = self.pool_freight.shape
+        self.steps = len(number) + plants * (pools + plants) * (4 + min(plants, pools) // 2)  # roughly, for one sample
         self._dearest_path = (2 * self.freight.shape[1] + 3) * float(np.abs(self.pool_freight).max(initial=0.0))
 
     def ship(
@@ -64,7 +66,8 @@ class Network:
         """The cheapest way to meet ``demand`` (plants,) from ``supply`` (farmers,) and emergency purchases."""
         supply = np.require(supply, float, ("C", "W"))
         season, shipped = self._checked(supply[None], np.asarray(demand)[None]), np.zeros(self.pool_freight.shape[::-1])
-        recourse = self._solve(*season, emergency_cost, salvage_price, None, shipped)
+        solve = partial(self._solve, *season, emergency_cost, salvage_price, None, shipped)
+        recourse = watched(solve, self.steps, no_pause)
         shipped = shipped.take(self.pool, axis=0)
         if self.pool_freight.shape[1] < len(supply):
             pooled = np.bincount(self.pool, supply).take(self.pool)
@@ -87,7 +90,7 @@ class Network:
         salvage_price: float = 0.0,
         shares: np.ndarray | None = None,
         *,
-        pause: Callable[[], None] = lambda: None,
+        pause: Pause = no_pause,
     ) -> Recourse:
         """Solve every sample, with each farmer's supply multiplied by his entry in ``shares`` (farmers,).
 
@@ -95,31 +98,22 @@ class Network:
         """
         supply, demand = self._checked(supply, demand)
         emergency_cost, parts = np.broadcast_to(emergency_cost, demand.shape), []
-        for some in self.batches(len(supply), pause):
-            parts.append(
-                self._solve(supply[some], demand[some], emergency_cost[some], salvage_price, shares, np.zeros((0, 0)))
-            )
-        if len(parts) == 1:
-            return parts[0]
-        return Recourse(
-            *map(np.concatenate, zip(*((part.costs, part.prices, part.emergency) for part in parts), strict=True))
-        )
-
-    def batches(self, samples: int, pause: Callable[[], None]) -> Iterator[slice]:
-        """Runs of samples that are each quick to solve, with a ``pause`` between them."""
-        plants, pools = self.pool_freight.shape
-        return _batches(samples, len(self.pool) + plants * (pools + 10) * (4 + min(plants, pools) // 20), pause)
+        for some in batches(len(supply), self.steps, pause):
+            given = supply[some], demand[some], emergency_cost[some], salvage_price, shares, np.zeros((0, 0))
+            parts.append(watched(partial(self._solve, *given), self.steps, pause))
+        fields = zip(*((part.costs, part.prices, part.emergency) for part in parts), strict=True)
+        return Recourse(*map(np.concatenate, fields))
 
     def supply_values(
         self,
         supply: np.ndarray,
         prices: np.ndarray,
         salvage_price: float = 0.0,
-        pause: Callable[[], None] = lambda: None,
+        pause: Pause = no_pause,
     ) -> np.ndarray:
         """(farmers,) the mean worth of each farmer's supply, sent to where it fetches most net of freight."""
         values = np.zeros(len(self.freight))
-        for some in _batches(len(supply), self.freight.size // 4, pause):
+        for some in batches(len(supply), self.freight.size // 4, pause):
             given = supply[some], self.freight, prices[some], float(salvage_price)
             in_parallel(value_supply, len(values), prices[some].size // 24 + 1, *given, values)
         return values / len(supply)
@@ -141,6 +135,7 @@ class Network:
         salvage_price: float,
         shares: np.ndarray | None,
         shipped: np.ndarray,
+        halt: np.ndarray,
     ) -> Recourse:
         farmers, plants = self.freight.shape
         net_cost = np.broadcast_to(emergency_cost, demand.shape) - np.float64(salvage_price)
@@ -153,7 +148,7 @@ class Network:
         shares = np.ones(farmers) if shares is None else np.require(shares, float, ("C", "W"))
         is_wide = plants > max(_WIDE, 2 * self.pool_freight.shape[1]) and farmers > 0
         solve = self._solve_turned_round if is_wide else self._solve_forwards
-        bills, totals, prices, bought = solve(supply, shares, demand, ceiling, shipped)
+        bills, totals, prices, bought = solve(supply, shares, demand, ceiling, shipped, halt)
         if not np.isfinite(totals).all():
             raise InputError("supply: must be finite and not negative.")
         purchases = (np.where(bought > 0, net_cost, 0.0) * bought).sum(axis=1)
@@ -161,20 +156,20 @@ class Network:
         return Recourse(costs, prices, bought)
 
     def _solve_forwards(
-        self, supply: np.ndarray, shares: np.ndarray, demand: np.ndarray, ceiling: np.ndarray, shipped: np.ndarray
+        self, supply: np.ndarray, shares: np.ndarray, demand: np.ndarray, ceiling: np.ndarray, *rest: np.ndarray
     ) -> tuple[np.ndarray, ...]:
         """Each sample's freight bill, total supply, prices and purchases, given the emergency cost as ``ceiling``."""
-        return _run_kernel(supply, shares, self.pool, self.pool_freight, demand, ceiling, shipped)
+        return _run_kernel(supply, shares, self.pool, self.pool_freight, demand, ceiling, *rest)
 
     def _solve_turned_round(
-        self, supply: np.ndarray, shares: np.ndarray, demand: np.ndarray, ceiling: np.ndarray, shipped: np.ndarray
+        self, supply: np.ndarray, shares: np.ndarray, demand: np.ndarray, ceiling: np.ndarray, *rest: np.ndarray
     ) -> tuple[np.ndarray, ...]:
         """The same for many plants and few pools, with their roles exchanged.
 
         The plants send their demand to the pools, and each tonne sent saves the emergency cost. Pools fill up what is
         left of their supply for nothing.
         """
-        freight, (plants, pools) = self.pool_freight, self.pool_freight.shape
+        freight, (plants, pools), (shipped, halt) = self.pool_freight, self.pool_freight.shape, rest
         bills, totals = np.zeros(len(demand)), np.full(len(demand), np.inf)
         prices, bought = np.zeros(demand.shape), np.zeros(demand.shape)
         each_alone = np.ones(plants), np.arange(plants, dtype=np.uint32)
@@ -187,7 +182,9 @@ class Network:
             kept = min(least, self._dearest_path or least)
             saving, common = (ceiling[sample] - least) + kept, least - kept
             net_freight = np.ascontiguousarray(freight.T - saving)
-            rents = _run_kernel(needs[None], *each_alone, net_freight, tonnes[None], np.zeros((1, pools)), flows)[2]
+            rents = _run_kernel(needs[None], *each_alone, net_freight, tonnes[None], np.zeros((1, pools)), flows, halt)[
+                2
+            ]
             unmet = needs - flows.sum(axis=1)
             bought[sample] = np.where(unmet > 1e-11 * needs.sum(), unmet, 0.0)
             prices[sample] = np.minimum((freight - rents).min(axis=1), saving) + common * bought[sample].any()
@@ -195,14 +192,6 @@ class Network:
             if len(shipped):
                 shipped[:] = flows.T
         return bills, totals, prices, bought
-
-
-def _batches(samples: int, steps_each: int, pause: Callable[[], None]) -> Iterator[slice]:
-    size = max(_STEPS_AT_ONCE // max(steps_each, 1), 2)
-    for first in range(0, max(samples, 1), size):
-        if first:
-            pause()
-        yield slice(first, first + size)
 
 
 def _run_kernel(
@@ -213,11 +202,12 @@ def _run_kernel(
     demand: np.ndarray,
     ceiling: np.ndarray,
     shipped: np.ndarray,
+    halt: np.ndarray,
 ) -> tuple[np.ndarray, ...]:
     samples, plants = demand.shape
     bills, totals = np.empty(samples), np.empty(samples)
     prices, bought = np.zeros((samples, plants + 1)), np.empty((samples, plants))
-    arguments = supply, shares, pool, freight, demand, ceiling, bills, totals, prices, bought, shipped
+    arguments = supply, shares, pool, freight, demand, ceiling, bills, totals, prices, bought, shipped, halt
     if samples >= 50 and freight.shape[1] <= 200:  # few pools have no coarser problem to take their first prices from
         solve_samples(0, 1, *arguments)
         prices[:] = 0.0 if bought[0].any() else prices[0].copy()

@@ -11,7 +11,7 @@ import pytest
 from contract_farming.solvers import SelectionProblem, select
 from contract_farming.solvers.selecting import decomposition, highs, integer
 from contract_farming.solvers.selecting.selection import METHODS
-from contract_farming.solvers.shipping import transport
+from contract_farming.solvers.shipping import pausing, transport
 from support.selection import enumerated, meets_constraint, regional_problem, warehouse_problem
 
 
@@ -81,7 +81,7 @@ def test_a_stop_cuts_a_long_pass_over_the_samples_short_and_the_cost_is_then_cal
         return solve(*given)
 
     now, solve, problem = [0.0], transport.Network._solve, regional_problem(50, 400)
-    monkeypatch.setattr(transport, "_STEPS_AT_ONCE", 1)  # two samples a batch, so a pass takes 20 s on this clock
+    monkeypatch.setattr(pausing, "_STEPS_AT_ONCE", 1)  # two samples a batch, so a pass takes 20 s on this clock
     monkeypatch.setattr(transport.Network, "_solve", solve_slowly)
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
     result = select(problem, time_limit=2 if stop == "time_limit" else None)
@@ -91,10 +91,23 @@ def test_a_stop_cuts_a_long_pass_over_the_samples_short_and_the_cost_is_then_cal
     assert result.cost == pytest.approx(problem.cost(result.selected), rel=0.2)
 
 
+def test_a_stop_ends_the_work_on_one_long_sample():
+    def work(halt):
+        for _ in range(10_000):
+            if halt[0]:
+                return ended.append("halted")
+            time.sleep(0.001)
+
+    ended, press_ctrl_c = [], interrupt_after(0)
+    with pytest.raises(KeyboardInterrupt):
+        pausing.watched(work, 10**9, lambda: press_ctrl_c(""))
+    assert ended == ["halted"]
+
+
 def test_shipping_in_batches_gives_the_same_plan(monkeypatch):
     problem = regional_problem(50, 41)
     whole = select(problem, gap=1e-6)
-    monkeypatch.setattr(transport, "_STEPS_AT_ONCE", 1)
+    monkeypatch.setattr(pausing, "_STEPS_AT_ONCE", 1)
     assert select(problem, gap=1e-6).cost == pytest.approx(whole.cost, rel=1e-6)
 
 
