@@ -1,6 +1,6 @@
 """The live app in Chromium: the wait after a slider is released, a drag, and memory over many changes.
 
-Usage: python benchmarks/app.py [CHANGES]
+Usage: python benchmarks/app.py [CHANGES [SCENARIO...]]
 """
 
 import re
@@ -32,10 +32,11 @@ SCENARIOS = {"india-potato": len(MOVES), "india-small-farms": len(MOVES), "india
 SLIDE = """async ([key, values]) => {
     const slider = document.getElementById(`control-${key}`), game = document.getElementById("game");
     const frame = () => new Promise(requestAnimationFrame);
-    let [longest, last, watching] = [0, performance.now(), true];
-    (async () => {
-        for (; watching; last = performance.now()) longest = Math.max(longest, await frame() - last);
-    })();
+    let longest = 0;
+    const watcher = new PerformanceObserver((tasks) => {
+        longest = Math.max(longest, ...tasks.getEntries().map((task) => task.duration));
+    });
+    watcher.observe({ type: "longtask" });
     for (const value of values) {
         await frame();
         slider.value = value;
@@ -46,9 +47,11 @@ SLIDE = """async ([key, values]) => {
     if (game.ariaBusy === "true") await new Promise((done) => game.addEventListener("settled", done, { once: true }));
     await frame();
     await new Promise(setTimeout);
-    watching = false;
+    const wait = (performance.now() - released) / 1000;
+    await frame();
+    watcher.disconnect();
     if (game.classList.contains("stale")) throw new Error(document.getElementById("trouble").textContent);
-    return { wait: (performance.now() - released) / 1000, longest };
+    return { wait, longest };
 }"""
 
 
@@ -84,9 +87,8 @@ def time_releases(page: Page, name: str) -> None:
 def time_a_drag(page: Page) -> None:
     alone = page.evaluate(SLIDE, ["menu.price_level", [1.4]])["wait"]
     dragged = page.evaluate(SLIDE, ["menu.price_level", [1.39 - step / 100 for step in range(38)]])
-    measured = (
-        f"{dragged['wait'] / alone:.2f}× the wait after one; longest pause of the page {dragged['longest']:.0f} ms"
-    )
+    pause_ms = max(dragged["longest"], 50)  # the browser reports no shorter ones
+    measured = f"{dragged['wait'] / alone:.2f}× the wait after one; no pause of the page over {pause_ms:.0f} ms"
     report("App: the wait after dragging through 38 values", measured)
 
 
@@ -111,7 +113,7 @@ def weigh(page: Page, server: psutil.Process) -> None:
 def main() -> None:
     with served() as (url, server), sync_playwright() as playwright:
         page = launch(playwright).new_page(viewport=DESKTOP)
-        for name in SCENARIOS:
+        for name in sys.argv[2:] or SCENARIOS:
             show(page, url, name)
             time_releases(page, name)
         show(page, url, "india-potato")
