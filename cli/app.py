@@ -4,7 +4,6 @@ import atexit
 import gc
 import os
 import sys
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -67,11 +66,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         _dispatch(sys.argv[1:] if arguments is None else list(arguments))
     except SystemExit as stop:
-        if arguments is None and any(thread.name == "HiGHS" for thread in threading.enumerate()):
-            sys.stdout.flush()  # all is saved, so the user need not wait for a solver that was told to stop
+        if arguments is None and _has_abandoned_solver():
+            sys.stdout.flush()
             sys.stderr.flush()
-            os._exit(int(stop.code or 0))
+            os._exit(int(stop.code or 0))  # all is saved, and no other way out skips the wait for its thread
         raise
+
+
+def _has_abandoned_solver() -> bool:
+    if "highspy" not in sys.modules:
+        return False
+    from ..solvers.selecting.highs import is_winding_down
+
+    return is_winding_down()
 
 
 def _leave_ascii_locale() -> None:
