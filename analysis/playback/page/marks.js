@@ -29,7 +29,7 @@ export function outlineOfLand({ land, landSteps }) {
       [x, y] = [x + steps[at] / landSteps, y - steps[at + 1] / landSteps];
       outline[at ? "lineTo" : "moveTo"](x, y);
     }
-    outline.closePath();
+    outline.lineTo(steps[0] / landSteps, -steps[1] / landSteps); // closePath goes over all earlier rings each time
   }
   return outline;
 }
