@@ -1,6 +1,6 @@
 """The manufacturer's selection problem (M'), equations (5)-(8), and the result that every method returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -207,7 +207,7 @@ class SelectionResult:
     status: Status
     method: str
     seconds: float
-    cost_is_estimate: bool = False  # a stop left time to price the plan on only some samples, or none
+    cost_is_estimate: bool = field(default=False, kw_only=True)  # a stop left no time to price it on every sample
 
     @property
     def has_plan(self) -> bool:

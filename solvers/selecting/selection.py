@@ -63,7 +63,9 @@ def select(
         if search.unpriced is None:
             status = "infeasible" if search.bound == math.inf else "no_plan_found"
     bound, seconds = min(search.bound, search.cost), time.perf_counter() - started
-    return SelectionResult(selected, cost, bound, search.proven_gap, status, method, seconds, not is_exact)
+    return SelectionResult(
+        selected, cost, bound, search.proven_gap, status, method, seconds, cost_is_estimate=not is_exact
+    )
 
 
 def _run_until_stopped(search: Search, work: Callable[[], object]) -> Status | None:
