@@ -1,7 +1,7 @@
 """Works out the cost and coverage of offers that a subclass of ``Manufacturer`` made by a rule of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .view import PublicView
 class OwnSelection(SelectionResult):
     """A selection that no solver made, so nothing is proven about it. Its status and method are "custom"."""
 
-    is_covered: bool
+    is_covered: bool = field(kw_only=True)
 
     @property
     def has_plan(self) -> bool:

@@ -14,7 +14,9 @@ _NOTICEABLE = 0.01
 
 def plan_cautions(decision: Decision, trial: Trial) -> dict[str, str]:
     """By topic."""
-    return dict([*_side_selling(decision, trial), *_coverage(decision, trial), *_spot_market(decision)])
+    return dict(
+        [*_side_selling(decision, trial), *_coverage(decision, trial), *_spot_market(decision), *_cost(decision)]
+    )
 
 
 def coverage_caution(covered: int, seasons: int, promised: float | None) -> list[str]:
@@ -57,6 +59,11 @@ def _coverage(decision: Decision, trial: Trial) -> Iterator[tuple[str, str]]:
         f"On fresh seasons the plan covers demand less often than required: {trial.covered.mean():.1%} against "
         f"{100 * required:g}%. {advice}",
     )
+
+
+def _cost(decision: Decision) -> Iterator[tuple[str, str]]:
+    if decision.result.cost_is_estimate:
+        yield "Cost", "The search stopped before it had priced the plan, so go by its cost on fresh seasons."
 
 
 def _spot_market(decision: Decision) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -90,3 +91,9 @@ def test_planning_again_for_another_coverage_draws_nothing_anew_and_gives_what_a
     assert again.view.memo is memo and memo.computed == done
     fresh = make_plan(changed, memo=Memo())
     assert (again.farmers, again.trial.cost.tolist()) == (fresh.farmers, fresh.trial.cost.tolist())
+
+
+def test_a_plan_whose_cost_was_not_worked_out_in_time_says_so():
+    plan = make_plan(small())
+    hurried = replace(plan.decision, result=replace(plan.result, cost_is_estimate=True))
+    assert set(replace(plan, decision=hurried).warnings) - set(plan.warnings) == {"Cost"}
