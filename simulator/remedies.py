@@ -1,13 +1,18 @@
 """What a user could change when no plan meets the coverage constraint."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ..agents.forecast import Forecast
 from ..agents.planning import Decision
+from ..solvers.farm.side_selling import Enforcement
 
 _HALVINGS = 12
+_NOTICEABLE_LOSS = 0.02
 
 
 def remedies(decision: Decision) -> list[str]:
@@ -25,11 +30,29 @@ def remedies(decision: Decision) -> list[str]:
         advice.append(f"accept more risk: --set manufacturer.coverage={coverage / 100:g}")
     if (declining := decision.forecast.choice_shares(np.ones_like(selected))[0]) > 0.005:
         advice.append(f"raise menu.price_level or ease the farmers' risk bound: {declining:.0%} would decline the menu")
+    advice += _leaks(decision.forecast)
     if problem.exclude.any():
         advice.append(f"allow some of the {problem.exclude.sum():,} farmers who are left out")
     advice.append("offer larger contracts or a flatter menu.slope, so that farmers deliver more")
     advice.append("buy the shortfall at the emergency price: --set manufacturer.coverage=none")
     return advice
+
+
+def _leaks(forecast: Forecast) -> Iterator[str]:
+    """Where contracted crop is lost on its way to her, as a share of what would arrive otherwise."""
+    responses = forecast.responses
+    expectations, dealing = responses.expectations, responses.expectations.dealing
+
+    def share_lost(**stopped: Any) -> float:
+        prospects = replace(expectations, dealing=dealing._replace(**stopped)).prospects(responses.contracts)
+        otherwise_t = forecast.expected(responses.when_chosen(prospects.supply)).sum()
+        return 1 - forecast.mean("supply").sum() / otherwise_t if otherwise_t else 0.0
+
+    if dealing.enforcement.share and (lost := share_lost(enforcement=Enforcement(0.0, 0.0, 0.0))) > _NOTICEABLE_LOSS:
+        debt = ", or lower credit.advance_per_ha" if dealing.advance else ""
+        yield f"raise side_selling.detection or terms.upside_share{debt}: side-selling takes {lost:.0%} of the supply"
+    if dealing.reject_share.any() and (lost := share_lost(reject_share=0 * dealing.reject_share)) > _NOTICEABLE_LOSS:
+        yield f"lower quality.reject_share: rejects take {lost:.0%} of the supply"
 
 
 def _coverable_share_of_demand(decision: Decision) -> float:

@@ -55,4 +55,5 @@ def _tally(fractions: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The weight in each class, (rows, types, classes), of ``fractions`` (rows, types, cases, nodes)."""
     shape = (*fractions.shape[:2], DELIVERY_CLASSES)
     cells = np.arange(np.prod(shape), step=DELIVERY_CLASSES).reshape(*shape[:2], 1, 1) + delivery_class(fractions)
-    return np.bincount(cells.ravel(), np.broadcast_to(weights, cells.shape).ravel(), np.prod(shape)).reshape(shape)
+    tally = np.bincount(cells.ravel(), np.broadcast_to(weights, cells.shape).ravel(), np.prod(shape))
+    return tally.astype(float, copy=False).reshape(shape)  # with no rows, bincount gives integers

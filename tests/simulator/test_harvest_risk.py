@@ -128,3 +128,20 @@ def test_bad_seasons_are_stated_in_tonnes_and_money():
 def test_a_run_says_so_only_when_its_coverage_is_too_low_for_bad_luck():
     assert coverage_caution(8, 10, 0.95) == []  # 8.6% likely
     assert "1.2%" in coverage_caution(7, 10, 0.95)[0]
+
+
+def test_she_learns_from_a_risky_season_in_which_nobody_signs():
+    keys = {"manufacturer.learning": True, "manufacturer.coverage": None, "farmers.min_expected_profit_per_ha": 1e6}
+    seasons = simulate(village(keys | {"shocks.farm_cv": 0.2})).seasons
+    assert seasons.emergency_t.tolist() == [50, 50, 50]
+
+
+@pytest.mark.parametrize(
+    ("keys", "remedy"),
+    [
+        (TEMPTED | FORESEEN | {"tables.regions.R.spot_price": 300}, "side-selling takes 50% of the supply"),
+        ({"quality": {"reject_share": 0.4, "season_cv": 0}}, "rejects take 40% of the supply"),
+    ],
+)
+def test_an_infeasible_plan_names_where_the_contracted_crop_goes(keys, remedy):
+    assert remedy in " ".join(make_plan(village(keys | {"demand.total_t": 100})).summary()["remedies"])
