@@ -51,7 +51,9 @@ def rainfall(
     """Each place's rain in a season, from hourly, daily, ten-day or monthly records."""
     from ..analysis.fitting.history import RecordOptions, fit_rainfall
 
-    file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
+    file = flags.read_options(
+        encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates, swapped_dates=swapped_dates
+    )
     chosen = columns or (), place_column, flags.parse_where(where), unit, missing or ()
     fit = fit_rainfall(
         files,
@@ -59,7 +61,7 @@ def rainfall(
         years=flags.parse_years(years),
         rename=flags.parse_maps(maps),
         places=places or (),
-        options=RecordOptions(*chosen, file, date_column, step, row_year, swapped_dates),
+        options=RecordOptions(*chosen, file, date_column, step, row_year),
     )
     _show_history(fit, months, "mm", _save(fit, out, overwrite, files), as_json)
 
@@ -98,7 +100,9 @@ def prices(
     """Each place's price per tonne in a season, from market records."""
     from ..analysis.fitting.history import RecordOptions, fit_prices
 
-    file = flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates)
+    file = flags.read_options(
+        encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet, dates=dates, swapped_dates=swapped_dates
+    )
     chosen = columns or (), place_column, flags.parse_where(where), unit, missing or ()
     fit = fit_prices(
         files,
@@ -108,7 +112,7 @@ def prices(
         years=flags.parse_years(years),
         rename=flags.parse_maps(maps),
         places=places or (),
-        options=RecordOptions(*chosen, file, date_column, step, row_year, swapped_dates),
+        options=RecordOptions(*chosen, file, date_column, step, row_year),
     )
     _show_history(fit, months, "per tonne", _save(fit, out, overwrite, files), as_json)
 

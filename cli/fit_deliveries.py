@@ -38,6 +38,8 @@ def deliveries(
     decimal: flags.Decimal = None,
     delimiter: flags.Delimiter = None,
     sheet: flags.Sheet = None,
+    dates: flags.Dates = None,
+    swapped_dates: flags.SwappedDates = None,
     overwrite: OverwriteOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -50,7 +52,14 @@ def deliveries(
             file,
             columns=dict(flags.parse_pair("--column", text, "farmer=Grower ID") for text in columns or ()),
             units=dict(flags.parse_pair("--unit", text, "area_ha=acres") for text in units or ()),
-            options=flags.read_options(encoding=encoding, decimal=decimal, delimiter=delimiter, sheet=sheet),
+            options=flags.read_options(
+                encoding=encoding,
+                decimal=decimal,
+                delimiter=delimiter,
+                sheet=sheet,
+                dates=dates,
+                swapped_dates=swapped_dates,
+            ),
         )
         tell("Forecasting each season from those before it")
         summary = fit.summary()

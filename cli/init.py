@@ -33,6 +33,7 @@ def init(
     decimal: fit_options.Decimal = None,
     delimiter: fit_options.Delimiter = None,
     dates: fit_options.Dates = None,
+    swapped_dates: fit_options.SwappedDates = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace what init wrote before, unless you have edited it.")
     ] = False,
@@ -44,7 +45,7 @@ def init(
     from ..scenarios.building.proposal_file import write_proposal
 
     if source is None:
-        if any((give, column, sheet, encoding, decimal, delimiter, dates)):
+        if any((give, column, sheet, encoding, decimal, delimiter, dates, swapped_dates)):
             raise InputError("These options say how to read your own file. Name it with --from FILE.")
         return _start_from_template(folder, overwrite, as_json)
     headings = _assignments("--column", column, "area_ha=Acres")
@@ -53,7 +54,12 @@ def init(
         columns={name: given if len(given) > 1 else given[0] for name, given in headings.items()},
         figures={name: given[-1] for name, given in _assignments("--give", give, "price_per_kg=2.5").items()},
         options=fit_options.read_options(
-            sheet=sheet, encoding=encoding, decimal=decimal, delimiter=delimiter, dates=dates
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+            delimiter=delimiter,
+            dates=dates,
+            swapped_dates=swapped_dates,
         ),
     )
     if missing := proposal.missing_columns:

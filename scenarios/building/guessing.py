@@ -6,7 +6,7 @@ from statistics import median_high
 from typing import Any
 
 from ..reading.cell_units import is_nil, stated_units
-from ..reading.cells import holds_flags, holds_numbers, holds_points, is_total
+from ..reading.cells import AXES, holds_degrees, holds_flags, holds_numbers, holds_points, is_total
 from ..reading.headings import Layout
 from ..reading.names import fold
 from ..reading.sheets import Sheet, as_text
@@ -39,7 +39,7 @@ class Guesser:
             "area_ha": self._area() or (areas[max(areas)] if areas else None),
             "irrigated": self._one("irrigated", lambda place: holds_flags(sheet, place)),
         }
-        axes = {axis: self._one(axis, lambda place: holds_numbers(sheet, place)) for axis in ("latitude", "longitude")}
+        axes = {axis: self._one(axis, lambda place: holds_degrees(sheet, place)) for axis in AXES}
         gps = self._own("gps") if "gps" in self.chosen else next(iter(points), None)
         columns |= axes if all(axes.values()) and not self.chosen.get("gps") else {"gps": gps}
         columns |= {name: self._own(name) for name in self.chosen if name not in (*columns, *_NOT_OF_ROSTER)}
@@ -157,6 +157,8 @@ class Guesser:
                 if (year := SEASON.search(heading)) and likelihood(name, heading) and fits(place):
                     rivals.setdefault((year[0], part_of_year(heading)), []).append(heading)
             headings = [max(these, key=lambda one: (likelihood(name, one), is_total(one))) for these in rivals.values()]
+            for taken, these in zip(headings, rivals.values(), strict=True):
+                self.notes += [f"'{taken}' is taken for {name}, rather than '{one}'." for one in these if one != taken]
         return dict(zip(season_labels(headings), headings, strict=True))
 
     def _farmer(self) -> str | None:

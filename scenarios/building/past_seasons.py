@@ -53,7 +53,7 @@ def _added_up(loads: Table, reading: Reading) -> Table:
     """A row for each farmer and season. Its weights are summed, and its other cells are the first that are given."""
     if loads.problems or loads.frame.empty:
         return loads
-    texts = loads.frame["season"].tolist()
+    texts, warnings = loads.frame["season"].tolist(), list(loads.warnings)
     heading = next((one.heading for one in loads.account.used if one.column == "season"), "season")
     if 2 * sum(looks_like_date(text) and not split_year(text) for text in texts[:50]) > len(texts[:50]):
         sheet = Sheet(loads.name, reading, [heading], [texts], loads._row_numbers.tolist())
@@ -62,13 +62,19 @@ def _added_up(loads: Table, reading: Reading) -> Table:
         sheet.complain(undated, 0, lambda row: f"'{texts[row][:40]}' is not a date.")
         if sheet.problems:
             return replace(loads, problems=sheet.problems)
+        warnings += sheet.warnings
         texts = _seasons_of([datetime.date(year, month, day or 1) for year, month, day in dates])
     frame = loads.frame.assign(season=pd.array(texts, dtype=str), row=loads._row_numbers)
     groups = frame.groupby([frame["farmer"].map(fold).to_numpy(), frame["season"].to_numpy()], sort=False)
     totals = groups.first()
     totals[["harvest_t", "delivered_t"]] = groups[["harvest_t", "delivered_t"]].sum(min_count=1)
     rows = totals.pop("row").to_numpy()
-    return replace(loads, frame=totals.reset_index(drop=True), _row_numbers=rows)
+    if (unlike := np.flatnonzero((frame["area_ha"] - groups["area_ha"].transform("first")).abs() > 0)).size:
+        warnings.append(
+            f"{loads.where(unlike[0], 'area_ha')}: differs from his first row of that season. His weights are added "
+            "up, but only the first area counts. If the rows are different plots, give each his whole area."
+        )
+    return replace(loads, frame=totals.reset_index(drop=True), warnings=warnings, _row_numbers=rows)
 
 
 def _seasons_of(dates: list[datetime.date]) -> list[str]:

@@ -45,7 +45,9 @@ def _text(proposal: Proposal, path: str) -> str:
 
     weight, area = (by_stem[name].name.rpartition("_")[2] for name in ("price", "productioncost"))
     tables = {
-        name: {"path": path} | {key: value for key, value in (asdict(options) | asdict(layout)).items() if value}
+        name: {"path": path}
+        | {key: value for key, value in asdict(options).items() if value is not None}
+        | {key: value for key, value in asdict(layout).items() if value}
         for name, (options, layout) in proposal.tables.items()
     }
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)

@@ -80,7 +80,7 @@ def _only_fitting(sheet: Sheet, layout: Layout, measure: Measure) -> int:
             f'Confirm with --column "{sheet.headings[unlabelled[0]]}".'
         )
         return unlabelled[0]
-    choices = [sheet.headings[column] for column in fitting or unlabelled or figures]
+    choices = [sheet.headings[column] for column in sorted(fitting or unlabelled or figures, key=lambda at: -ranks[at])]
     if not choices:
         present = listing(filter(None, sheet.headings))
         raise InputError(f"{sheet.name}: has no column of {measure.subject}. Its columns are {present}.")

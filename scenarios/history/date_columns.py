@@ -79,10 +79,10 @@ def _unswapped(sheet: Sheet, column: int, texts: list[str], dates: list[Date], o
     """
     date_of = {text: date for text, date in zip(texts, dates, strict=True) if date[2]}
     early = {text: date for text, date in date_of.items() if date[2] <= 12}
-    if options.swapped_dates is False or not early:
+    if options.file.swapped_dates is False or not early:
         return dates
     swapped = [(date[0], date[2], date[1]) if text in early else date for text, date in zip(texts, dates, strict=True)]
-    if options.swapped_dates or swapped == dates:
+    if options.file.swapped_dates or swapped == dates:
         return swapped
     years, months, days = map(set, zip(*early.values(), strict=True))
     later_forms = set(map(_form, date_of.keys() - early.keys()))
@@ -95,7 +95,10 @@ def _unswapped(sheet: Sheet, column: int, texts: list[str], dates: list[Date], o
     row = next(row for row, date in enumerate(dates) if date != swapped[row])
     doubt = f"{sheet.where(row, column)}: a spreadsheet may have exchanged day and month in dates such as {texts[row]}."
     if not two_forms or 3 * changed_back >= as_written:
-        raise InputError(f"{doubt} Use --swapped-dates to change them back, or --no-swapped-dates if they are right.")
+        key = " In a scenario, put swapped_dates = true or false beside the path." * bool(sheet.reading.table)
+        raise InputError(
+            f"{doubt} Use --swapped-dates to change them back, or --no-swapped-dates if they are right.{key}"
+        )
     sheet.warnings.append(
         f"{doubt} They were changed back, which puts the rows in order. Confirm with --swapped-dates, or use "
         "--no-swapped-dates."

@@ -26,6 +26,7 @@ from .series import Series
 from .steps import MONTH, YEAR, Step, step_of
 
 MISSING = "with no value"
+NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999)
 _MISSING_CODE = re.compile(r"(?:missing|no ?data|fill)[ _a-z]*[:=]? *\(?(-?9{2,}(?:\.9+)?)(?![\d%])")
 _NUMBER_AND_UNIT = re.compile(r"(\D{0,5}?)\s*([-+]?[\d.,' ]*\d)\s*((?:/|[^\W\d])\s*\w.*)?")
 
@@ -117,6 +118,16 @@ class Download:
         unit, left_out = ", ".join(dict.fromkeys(units)), dict(self.rows.left_out)
         read_as = ReadAs(sheet.name, column, unit, step.name, 0, left_out, self.publisher.name, tuple(self.notes))
         return Series(values, records, read_as, sheet.warnings, {what: kind for what, kind in kinds.items() if kind})
+
+    def warn_of_codes(self, records: pd.DataFrame) -> None:
+        """A run of nines that is far above every other value may stand for none."""
+        counted = records[records["fault"] == ""]
+        nines = counted["value"].isin(NINES)
+        for _, cell in counted[nines & (counted["value"] / 2 > counted["value"][~nines].max())].head(1).iterrows():
+            self.sheet.warnings.append(
+                f"{self.sheet.where(cell['row'], cell['column'])}: {cell['value']:g} was read as it stands. "
+                f"If it is a code for no value, use --missing {cell['value']:g}."
+            )
 
     def _take_out_words(self, is_unit: Callable[[str], object]) -> None:
         """Leave only the number in cells such as '40.5*' and 'KES 40/kg'."""

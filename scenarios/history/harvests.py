@@ -21,7 +21,7 @@ from .publishers import UNKNOWN, Publisher, find_all, publisher_of
 from .rows import Rows, listing
 
 _HA_PER_ACRE = 0.40468564224
-_MAY_DIFFER = "variety cultivar (crop)?season(name)? (farming|production)?system treatment"
+_MAY_DIFFER = "variety cultivar (crop)?season(name)? (farming|production)?system treatment type kind category"
 
 
 def _water(name: str, meaning: str) -> Column:

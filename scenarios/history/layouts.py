@@ -21,9 +21,9 @@ _PARTS = {
     "minute": "minutes?",
     "frequency": "freq(uency)? periodicity period(type)? months?",
 }
-_DATE = "dates? datetime time(utc|lst|local|gmt)? timestamp period yyyymmdd yearmonth data"
+_DATE = "dates? datetime time(utc|lst|local|gmt)? timestamp period yyyymmdd yearmonth data tanggal tarih tarehe"
 _ROW_YEAR = "(water|crop|fiscal|hydrological|marketing|rainfall)year season"
-"""Only beside a column for each month do these surely hold years."""
+"""Only beside months that have no year do these surely hold years."""
 _START, _END = {"start", "from", "begin", "beginning"}, {"end", "to", "ending", "until"}
 
 
@@ -106,6 +106,10 @@ def _settled(layout: Layout, sheet: Sheet) -> Layout:
     if layout.date is None:
         return layout
     cells = sample(sheet, layout.date)
+    if layout.year is None and layout.date == find(sheet.headings, _PARTS["month"]):
+        year = find(sheet.headings, _ROW_YEAR)
+        if year is not None and _mostly(cells, lambda cell: month_number(cell) > 0 and not looks_like_date(cell)):
+            return Layout(year, layout.date)
     if layout.year is not None and not _mostly(
         cells, lambda cell: any(date_readings(cell)[0] + date_readings(cell)[1])
     ):

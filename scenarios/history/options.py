@@ -28,8 +28,6 @@ class RecordOptions:
     """What one value covers: a day, ten-days, a month or a year."""
     row_year: str | None = None
     """Where a year's months run across New Year, whether it is named by its start or its end, or is a calendar year."""
-    swapped_dates: bool | None = None
-    """Whether a spreadsheet exchanged day and month in the dates that it recognised."""
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -32,6 +32,10 @@ _MEASURE = Measure(
 _CURRENCY = "currency(code|name)? curname"
 _ALIKE = "(price|sales?)(type|level) element indicator(name)? series(name)?"
 _UNIT = "priceunit unitofprice element dataitem shortdesc units? umname uom unitofmeasure(ment)? measure"
+_MULTIPLE = "(unit)?mult(iplier)? scalarfactor scale magnitude"
+_POWERS = {"2": "hundreds of", "3": "thousands", "6": "millions", "9": "billions"}
+"""Statistical offices give a multiple as a power of ten."""
+_PACK = "(unit|pack|package|bag)(size|weight)(kg)? weight(kg)? size"
 _TRADES = {"retail", "wholesale", "farmgate", "farm gate", "producer"}
 _GRADES = "variety grade quality classification"
 _IN_MULTIPLES = re.compile(r"(\bin |\()(thousand|million|'?000)")
@@ -54,6 +58,7 @@ def read_prices(source: Source, options: RecordOptions, season: SeasonMonths, co
             download.notes.append(f"Prices are averaged over '{sheet.headings[column]}': {listing(kinds, 5)}.")
     records, step = download.records(season, weight_in)
     mark(records, records["value"] == 0, MISSING)
+    download.warn_of_codes(records)
     _refuse_unlike_rows(download, records, one_a_period=step == YEAR)
     factor, units = _per_tonne(download, records, currency)
     records["value"] = (records["value"] * factor).where(records["fault"] == "")
@@ -117,6 +122,8 @@ def _per_tonne(download: Download, records: pd.DataFrame, currency: str | None) 
     notes = [line for line in sheet.title.splitlines() if currency_in(line) or _IN_MULTIPLES.search(fold(line))]
     unit_column = download.rows.filled("units?")
     beside = [] if unit_column is None else download.rows.distinct(unit_column)
+    if multiple := download.rows.only(download.rows.filled(_MULTIPLE)):
+        notes.insert(0, _POWERS.get(multiple, multiple))
     factors, names, currencies = pd.Series(float("nan"), records.index), [], set()
     cells = records[["column"]].assign(text=texts)[counted]
     for column, text in cells.drop_duplicates().itertuples(index=False):
@@ -147,6 +154,7 @@ def _weights(
             sheet.warnings.append(f"{sheet.name}: says that its prices are per {other}, but --unit {given} was used.")
         return dict.fromkeys(stated, weight)
     if None not in stated.values():
+        _refuse_packs(download)
         return {text: weight for text, weight in stated.items() if weight}
     row = records["row"][texts.map(stated).isna()].iloc[0]
     for column in find_all(sheet.headings, _UNIT):
@@ -162,3 +170,17 @@ def _weights(
         f"{weight.name}. Confirm with --unit {weight.name}, or name another."
     )
     return {text: own or weight for text, own in stated.items()}
+
+
+def _refuse_packs(download: Download) -> None:
+    """With 'kg' in one column and 90 in the next, a price may be for either weight."""
+    sheet, rows = download.sheet, download.rows
+    pack, unit = rows.filled(_PACK), rows.filled(_UNIT)
+    if pack is None or unit is None or download.cell_units or weight_in(sheet.headings[download.values[0]]):
+        return
+    for row, (size, name) in enumerate(zip(sheet.texts(pack), sheet.texts(unit), strict=True)):
+        if re.fullmatch(r"\d+(\.\d+)?", size) and float(size) != 1 and name.isalpha():
+            raise InputError(
+                f"{sheet.where(row, pack)}: the price may be for 1 {name} or for {size}. Use --unit {name} or "
+                f'--unit "{size} {name}", and --where if the rows differ.'
+            )

@@ -10,7 +10,7 @@ from ..reading.sheets import Source
 from ..spec.errors import InputError
 from .columns import Measure
 from .dates import SeasonMonths
-from .download import MISSING, Download, mark, open_download
+from .download import MISSING, NINES, Download, mark, open_download
 from .options import RecordOptions
 from .publishers import PARAMETER, find, find_all
 from .series import Series
@@ -20,7 +20,7 @@ from .units import RainUnit, rain_unit
 _MEASURE = Measure(
     "rainfall",
     named=r"rain|precip|prcp|prectot|lluvia|pluie|pluvio|chuva|niederschlag|\b(prec|ppt|pr|rr|rf|tp|pcp)\b",
-    other=r"\b(flag|attributes?|quality|days|hours|probability|departure|dep|deviation|anomaly|percent\w*|type|cover"
+    other=r"\b(flag|attributes?|quality|q|days|hours|probability|departure|dep|deviation|anomaly|percent\w*|type|cover"
     r"|normal|temp\w*|t2m|tmax|tmin|tavg|centigra\w+|celsius|humidity|rh2m|wind\w*|snow\w*|evapo\w+|price|rainy|max|min"
     r"|cumulative|lta|long term|grain|drain\w*|terrain|pressure|radiation|sun\w*|discharge|flow|level)\b"
     r"|precip(prob|cover|type)",
@@ -35,7 +35,7 @@ _NO_UNIT = re.compile(r"\b(elev|alt|height)\w*[^,;]*|(?<!:) (in|m)$|(?<!in )\bme
 """In a title, these give a gauge's height or its country."""
 _STRANGE_UNIT = re.compile(r"[(\[](ft|feet|points|pts|lit(re|er)s?|ml|m3)[)\]]", re.IGNORECASE)
 _UNITS = "--unit mm, cm, m, inches, tenths-mm or mm/day"
-_NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999)
+_QUARTERS = [set(range(first, 13, 3)) for first in (1, 2, 3)]
 _LIMITS_MM = {"day": (900, 2000), "days": (3000, 6000), "month": (9000, 9500)}
 """Above the first, a row of nines is a code for no value. More than the second has never been measured."""
 
@@ -50,6 +50,11 @@ def read_rain(source: Source, options: RecordOptions, season: SeasonMonths) -> S
     records, step = download.records(season, rain_unit)
     if step == YEAR:
         raise InputError(f"{sheet.name}: has rain for whole years, and a season needs it by the month or more often.")
+    if step == MONTH and not options.step and set(records["month"]) - {0} in _QUARTERS:
+        raise InputError(
+            f"{sheet.name}: has rain for every third month only, so each value may be a quarter's. A season needs it "
+            "by the month or more often. If each is one month's, use --step month."
+        )
     _settle_times(records, step)
     texts, units = _units(download, records, label)
     mm = texts.map({text: unit.mm for text, unit in units.items()}).astype(float)
@@ -142,7 +147,7 @@ def _mark_codes(download: Download, records: pd.DataFrame, step: Step) -> None:
     """Whether 999 is a code depends on its unit: as tenths of a millimetre, it is a wet day."""
     sheet = download.sheet
     coded, most = _LIMITS_MM["day" if step.minutes else "month" if step == MONTH else "days"]
-    nines = records["value"].isin(_NINES)
+    nines = records["value"].isin(NINES)
     in_inches = (records["value"] == 99.99) & (records["mm"] > 2500)
     mark(records, nines & ((records["mm"] > coded) | (records["value"] >= 9999) | in_inches), MISSING)
     counted = records["fault"] == ""
@@ -152,12 +157,7 @@ def _mark_codes(download: Download, records: pd.DataFrame, step: Step) -> None:
             "so such values count as missing. If the unit is wrong, give --unit."
         )
     mark(records, records["mm"] > most, "with more rain than is possible")
-    far_above = records["value"] / 2 > records["value"][counted & ~nines].max()
-    for _, cell in records[counted & nines & far_above].head(1).iterrows():
-        sheet.warnings.append(
-            f"{sheet.where(cell['row'], cell['column'])}: {cell['value']:g} was read as {cell['mm']:g} mm of rain. "
-            f"If it stands for no value, use --missing {cell['value']:g}."
-        )
+    download.warn_of_codes(records)
 
 
 def _mark_repeats(download: Download, records: pd.DataFrame, step: Step) -> None:

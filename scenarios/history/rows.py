@@ -9,16 +9,12 @@ from typing import TypeVar
 from ..reading.names import fold, matches, one_spelling, squash
 from ..reading.numerals import is_missing
 from ..reading.sheets import Sheet, as_text
+from ..reading.vocabulary import COMMODITY
 from ..spec.errors import InputError, suggest
 from .dates import MONTHS, looks_like_date
 from .publishers import find, find_all
 
 T = TypeVar("T")
-
-_COMMODITY = (
-    "commodity(name|desc)? cmname crops?(name)? product(name)? item(name)? produce (crop|commodity|product)type "
-    "cultivo producto produit produto cultur[ae] komoditas"
-)
 
 
 @dataclass
@@ -77,7 +73,7 @@ class Rows:
 
     def keep_commodity(self, commodity: str | None) -> str | None:
         """Keep one commodity. Returns the file's name for it, unless the user gave one."""
-        sheet, column = self.sheet, self.filled(_COMMODITY)
+        sheet, column = self.sheet, self.filled(COMMODITY)
         if column is not None and commodity is None:
             return None if column in self.chosen else self.only(column, "--commodity")
         if column is not None and commodity is not None:
@@ -91,7 +87,7 @@ class Rows:
         return None
 
     def has_commodities(self) -> bool:
-        return find(self.sheet.headings, _COMMODITY) is not None
+        return find(self.sheet.headings, COMMODITY) is not None
 
     def only(self, column: int | None, option: str | None = None) -> str | None:
         """The one text in a column. Different commodities, currencies and the like are never averaged."""

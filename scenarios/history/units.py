@@ -12,7 +12,7 @@ _DEPTHS = {
     "hundredths-inch": (0.254, rf"\b(hundredths?|100ths)\b.*{_INCH}|(\b0[.,]01|\b1/100) ?{_INCH}"),
     "tenths-inch": (2.54, rf"\b(tenths?|10ths)\b.*{_INCH}|(\b0[.,]1|\b1/10) ?{_INCH}"),
     "mm": (1.0, r"(?<![a-z/-])mm(?![a-ce-gi-z])(?![/-]?(dd|yy))|\bmill?[ií]m|\b(kg|l) ?(/ ?m\W*2|m\W*-2)"),
-    "cm": (10.0, r"(?<![a-z])cm\b|\bcent[ií]met"),
+    "cm": (10.0, r"(?<![a-z])cms?\b|\bcent[ií]met"),
     "inches": (25.4, r"\binch|\bpulgada|[(\[](in|ins|\")\.?[)\]]|(^| )ins?\.?$|\bin ?(/|per\b)"),
     "m": (1000.0, r"[(\[]m[)\]]|(^| )m$|\bmet(re|er)s\b|(^|[(\[])m ?/"),
 }

@@ -13,9 +13,11 @@ from ..spec.columns import TO_GIVE, Column
 from .headings import Found
 from .names import fold, squash, words
 from .numerals import MISSING, Floats, is_missing, read_numbers
-from .points import read_point
+from .points import counts_backwards, read_angle, read_point
 from .sheets import Sheet, as_text
+from .vocabulary import one_label_a_season
 
+AXES = ("latitude", "longitude")
 _YES = {
     "true",
     "yes",
@@ -51,7 +53,11 @@ def read_columns(sheet: Sheet, found: list[Found]) -> list[Any]:
     numeric = [entry for entry in found if entry.column.kind in ("number", "integer")]
     for entry in numeric:
         _refuse_placeholders(sheet, entry.position)
+    angles = [entry.position for entry in numeric if entry.column.name in AXES]
+    for position in angles:
+        sheet.columns[position] = list(map(read_angle, sheet.columns[position]))
     numbers = read_numbers(sheet, {entry.position: _usual(entry) for entry in numeric})
+    numbers |= {at: -np.abs(numbers[at]) for at in angles if counts_backwards(sheet.headings[at])}
     values = []
     for entry in found:
         if entry.column.kind == "text":
@@ -67,7 +73,7 @@ def read_points(sheet: Sheet, position: int) -> Floats:
     """Latitudes and longitudes, (2, rows). A cell that is no point counts as blank, with a warning."""
     _refuse_placeholders(sheet, position)
     texts = sheet.texts(position)
-    points = [read_point(text) for text in texts]
+    points = [read_point(text, sheet.headings[position]) for text in texts]
     if bad := [row for row, text in enumerate(texts) if points[row] is None and not is_missing(text)]:
         sheet.warnings.append(
             f"{sheet.where(bad[0], position)}: '{texts[bad[0]][:40]}' is not a latitude and a longitude"
@@ -78,8 +84,14 @@ def read_points(sheet: Sheet, position: int) -> Floats:
 
 def holds_points(sheet: Sheet, position: int) -> bool:
     """Whether most of a column's first cells are points."""
-    cells = _first_cells(sheet, position)
-    return 2 * sum(isinstance(cell, str) and read_point(cell) is not None for cell in cells) > len(cells)
+    cells, heading = _first_cells(sheet, position), sheet.headings[position]
+    return 2 * sum(isinstance(cell, str) and read_point(cell, heading) is not None for cell in cells) > len(cells)
+
+
+def holds_degrees(sheet: Sheet, position: int) -> bool:
+    """Whether most of a column's first cells could be degrees, and not a map's metres."""
+    cells = [as_text(read_angle(cell)) for cell in _first_cells(sheet, position)]
+    return 2 * sum(bool(re.fullmatch(r"[+-]?1?\d?\d([.,]\d+)?", cell)) for cell in cells) > len(cells)
 
 
 def holds_numbers(sheet: Sheet, position: int) -> bool:
@@ -124,7 +136,7 @@ def _texts(sheet: Sheet, entry: Found) -> Any:
     if entry.column.required and "" in texts:
         empty = (row for row, text in enumerate(texts) if not text)
         sheet.complain(empty, entry.position, lambda _: "is empty. Fill it in, or delete the row.")
-    return texts or blank(entry.column, 0)
+    return (one_label_a_season(texts) if entry.column.name == "season" else texts) or blank(entry.column, 0)
 
 
 def _flags(sheet: Sheet, entry: Found) -> NDArray[np.bool_]:

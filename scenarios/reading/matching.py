@@ -8,7 +8,7 @@ from ..spec.columns import OTHER, TO_GIVE, Column
 from ..spec.errors import InputError
 from ..spec.units import Unit, tokens
 from .cell_units import convert_cells
-from .cells import holds_flags, holds_points, read_columns
+from .cells import AXES, holds_flags, holds_points, read_columns
 from .headings import GPS, IRRIGATED, Found, Matcher
 from .names import squash
 from .numerals import read_numbers
@@ -17,7 +17,6 @@ from .tidying import fill_blanks
 from .vocabulary import likeliest, likelihood
 
 _POINT_WORDS = {"gps", "geopoint", "coordinates", "coords", "location", "geolocation", "geometry", "lat", "latlong"}
-AXES = ("latitude", "longitude")
 
 
 def match_columns(sheet: Sheet, matcher: Matcher) -> list[Found]:
@@ -59,7 +58,7 @@ def _with_stand_ins(sheet: Sheet, matcher: Matcher, found: list[Found]) -> list[
     if GPS in matcher.columns and not names & {GPS.name, *AXES}:
         named = [place for place, heading in free.items() if _POINT_WORDS.intersection(tokens(heading))]
         points = [place for place in named if holds_points(sheet, place) or sheet.columns[place][:1] == [TO_GIVE]]
-        axes = [[place for place, heading in free.items() if likelihood(axis, heading)] for axis in AXES]
+        axes = [[place for place, heading in free.items() if likelihood(axis, heading) > 1] for axis in AXES]
         if len(points) == 1:
             added.append((GPS, points[0]))
         elif len(axes[0]) == len(axes[1]) == 1:

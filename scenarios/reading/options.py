@@ -22,6 +22,8 @@ class ReadOptions:
     delimiter: str | None = None
     sheet: str | None = None
     dates: Literal["day-first", "month-first"] | None = None
+    swapped_dates: bool | None = None
+    """Whether a spreadsheet exchanged day and month in the dates that it recognised."""
 
     def __post_init__(self) -> None:
         if isinstance(self.dates, str):
@@ -56,6 +58,8 @@ class Reading:
             raise self._refuse("decimal", options.decimal, '"." or ","')
         if options.dates not in (None, "day-first", "month-first"):
             raise self._refuse("dates", options.dates, "day-first or month-first")
+        if options.swapped_dates not in (None, True, False):
+            raise self._refuse("swapped_dates", str(options.swapped_dates), "true or false")
         if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(self.delimiter)):
             raise self._refuse("delimiter", self.delimiter, "one punctuation mark, tab or space")
 

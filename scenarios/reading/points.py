@@ -1,4 +1,4 @@
-"""A latitude and a longitude in one cell, as phones, survey forms and mapping programs write them."""
+"""Latitudes and longitudes, in one cell or two, as phones, survey forms and mapping programs write them."""
 
 import re
 
@@ -10,24 +10,43 @@ _ANGLE = r"(\d+(?:\.\d+)?)[°º\s]*(?:(?<![\d.])(\d+(?:\.\d+)?)['′’\s]*)?(?:
 _COMPASS = re.compile(rf"{_ANGLE}([ns])[,;\s]*{_ANGLE}([ew])")
 _COMPASS_FIRST = re.compile(r"([ns])\s*([^a-z,;]+)[,;\s]*([ew])\s*([^a-z]+)")
 _MAP_LINK = re.compile(rf"(?:geo:|https?://\S*?(?:@|[?&](?:q|ll|query)=))({_NUMBER})(?:,|%2c)({_NUMBER})\S*")
+_ONE_ANGLE = re.compile(rf"([nsew-]?)\s*{_ANGLE}([nsew]?)")
+_LONGITUDE_FIRST = re.compile(r"(?<![a-z])(lon|lng).*lat|(?<![a-z])x[\W_]*y(?![a-z])", re.IGNORECASE)
+_SIDE = re.compile(r"(?<![a-z'’])(?:[nsew]|north|south|east|west)(?![a-z])")
 _LONGEST, _LONGEST_ANGLES = 250, 120
 
 
-def read_point(cell: str) -> tuple[float, float] | None:
+def read_point(cell: str, heading: str = "") -> tuple[float, float] | None:
     """Degrees north and east, or None. Kobo and ODK add an altitude and a precision, and give 0 0 for no fix."""
     text = cell.strip().lower().replace("−", "-").removeprefix("'")
-    point = _degrees(text) if len(text) <= _LONGEST else None
+    point = _degrees(text, heading) if len(text) <= _LONGEST else None
     return point if point and any(point) and abs(point[0]) <= 90 and abs(point[1]) <= 180 else None
 
 
-def _degrees(text: str) -> tuple[float, float] | None:
+def read_angle(cell: object) -> object:
+    """Degrees for a cell such as 13°30'S or W 1.5. Any other is returned as it is."""
+    if type(cell) is not str or len(cell) > _LONGEST_ANGLES or not re.search("[nsewNSEW°º]", cell):
+        return cell
+    found = _ONE_ANGLE.fullmatch(cell.strip().lower())
+    if not found or (found[1] and found[5]):
+        return cell
+    return _angle(found[2], found[3], found[4], found[1] or found[5] or "n")
+
+
+def counts_backwards(heading: str) -> bool:
+    """Whether a heading says that its degrees are south or west, as 'Latitude (S)' does and 'Latitude N/S' does not."""
+    return {side[0] for side in _SIDE.findall(heading.lower())} in ({"s"}, {"w"})
+
+
+def _degrees(text: str, heading: str) -> tuple[float, float] | None:
     if found := _WELL_KNOWN_TEXT.fullmatch(text):
         return float(found[2]), float(found[1])
     text = text.strip("()[] ")
     if re.fullmatch(r"[+-]?\d+,\d+", text):  # one number with a decimal comma
         return None
     if found := _MAP_LINK.fullmatch(text) or _COMMA_PAIR.fullmatch(text) or _PAIR.fullmatch(text):
-        return float(found[1].replace(",", ".")), float(found[2].replace(",", "."))
+        first, second = (float(found[part].replace(",", ".")) for part in (1, 2))
+        return (second, first) if _LONGITUDE_FIRST.search(heading) else (first, second)
     if len(text) > _LONGEST_ANGLES:
         return None
     if found := _COMPASS_FIRST.fullmatch(text):
@@ -38,4 +57,4 @@ def _degrees(text: str) -> tuple[float, float] | None:
 
 
 def _angle(degrees: str, minutes: str | None, seconds: str | None, side: str) -> float:
-    return (-1 if side in "sw" else 1) * (float(degrees) + float(minutes or 0) / 60 + float(seconds or 0) / 3600)
+    return (-1 if side in "sw-" else 1) * (float(degrees) + float(minutes or 0) / 60 + float(seconds or 0) / 3600)

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from ..spec.columns import OTHER, ColumnRead, TableRead, TableSpec
 from ..spec.errors import InputError
-from .cells import blank, read_columns, read_points, report_duplicates
+from .cells import AXES, blank, read_columns, read_points, report_duplicates
 from .headings import GPS, IRRIGATED, Found, Layout, Matcher
-from .matching import AXES, match_columns
+from .matching import match_columns
 from .names import fold
 from .numerals import is_missing
 from .options import Reading, ReadOptions
 from .sheets import Sheet, Source, as_text, read_sheet
-from .tidying import join_subheadings, keep_last, skip_rows
+from .tidying import join_subheadings, keep_last, skip_rows, warn_of_crops
 
 __all__ = ["Layout", "ReadOptions", "Table", "fold", "read_table"]
 
@@ -63,6 +63,8 @@ def table_of(sheet: Sheet, matcher: Matcher) -> Table:
     join_subheadings(sheet)
     skipped = skip_rows(sheet, matcher.layout.skip)
     found = match_columns(sheet, matcher)
+    if spec.name == "deliveries":
+        warn_of_crops(sheet)
     if matcher.layout.repeats and len(spec.key) == 1:
         keep_last(sheet, next(entry.position for entry in found if entry.column.name in spec.key))
     taken = {entry.position for entry in found}

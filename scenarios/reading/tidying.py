@@ -1,12 +1,13 @@
 """What a person would do to a sheet before using it, done to our copy: her file is never changed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..spec.units import CURRENCIES, UNIT_WORDS, tokens, units_named
-from .names import fold
+from .names import fold, one_spelling, squash
 from .sheets import Sheet, as_text
-from .vocabulary import SEASON
+from .vocabulary import COMMODITY, SEASON
 
 _NO_UNIT = ("", "-")
 
@@ -61,3 +62,15 @@ def fill_blanks(sheet: Sheet, values: Mapping[int, Any]) -> None:
     """Put a value in the blank cells of each of these columns."""
     for position, value in values.items():
         sheet.columns[position] = [cell if as_text(cell) else str(value) for cell in sheet.columns[position]]
+
+
+def warn_of_crops(sheet: Sheet) -> None:
+    """A scenario has one crop, so rows for others would count as more of it."""
+    for position, heading in enumerate(sheet.headings):
+        if re.fullmatch(COMMODITY.replace(" ", "|"), squash(heading)):
+            crops = sorted(set(one_spelling(filter(None, map(as_text, sheet.columns[position]))).values()))
+            if len(crops) > 1:
+                sheet.warnings.append(
+                    f"{sheet.name}, column '{heading}': mixes '{crops[0]}' and '{crops[1]}', and every row counts as "
+                    "one crop. If they are different crops, give a sheet or a file that has only one."
+                )

@@ -6,13 +6,18 @@ from difflib import SequenceMatcher
 
 from ..spec.columns import Column
 from ..spec.units import CURRENCIES, UNIT_WORDS, stem, tokens, unit_in
-from .names import squash
+from .names import fold, squash
 
 SEASON = re.compile(
     r"(?<![\d.])(?:(?:19|20)\d\d(?:\s?[-/–_]\s?(?:20)?\d\d)?(?:[ABC](?![a-z]))?|\d\d[-/–]\d\d)(?!\d)"
     r"|(?<![a-z])(?:season|year|fy)[ _]?\d\d?(?!\d)|(?<!\d)['’]\d\d(?!\d)",
     re.IGNORECASE,
 )
+COMMODITY = (
+    "commodity(name|desc)? cmname crops?(name)? product(name)? item(name)? produce (crop|commodity|product)type "
+    "(crop)?species vegetable fruit cereal cultivo producto produit produto cultur[ae] komoditas"
+)
+"""Squashed headings of the column that names each row's crop."""
 _PERSON = set(
     tokens(
         "farmer farmers grower growers outgrower producer supplier member smallholder vendor beneficiary "
@@ -40,7 +45,7 @@ _HARVESTED = set(tokens("harvest harvested production produced output yield réc
 _NOT_CROP = CURRENCIES | set(
     tokens(
         "price value paid payment cost revenue income credit loan date rejected rejects reject grade seed seeds "
-        "fertiliser fertilizer input inputs target forecast expected estimated estimate average avg mean"
+        "fertiliser fertilizer input inputs target forecast expected estimated estimate average avg mean tare"
     )
 )
 _MONTHS = set(
@@ -61,6 +66,16 @@ def season_labels(headings: Sequence[str]) -> list[str]:
     rests = [tokens(SEASON.sub(" ", heading, count=1)) for heading in headings]
     own = [" ".join(word for word in rest if not all(word in other for other in rests)) for rest in rests]
     return [f"{year} {words}".strip() or heading for year, words, heading in zip(years, own, headings, strict=True)]
+
+
+def one_label_a_season(labels: list[str]) -> list[str]:
+    """2020.0 is 2020, and 2020-2021 is 2020/21. Each season keeps its first spelling."""
+    first: dict[str, str] = {}
+    spelt = {}
+    for label in dict.fromkeys(labels):
+        whole = re.sub(r"^(\d+)[.,]0$", r"\1", label)
+        spelt[label] = first.setdefault(re.sub(r"(\d{4}) ?[-/_] ?(?:\d\d)?(\d\d)\b", r"\1/\2", fold(whole)), whole)
+    return [spelt[label] for label in labels]
 
 
 def part_of_year(heading: str) -> tuple[str, ...]:
@@ -123,24 +138,30 @@ def _tonnes(kind: set[str], others: set[str]) -> Callable[[set[str], str], float
         if words & (_NOT_CROP | _MONTHS | others) or re.search(r"[%$€£₹₦]|-\d\d\b", heading) or unit_in(heading, "ha"):
             return 0
         weighed = unit_in(heading, "t") is not None
-        if words & kind:
-            return 2 + weighed
-        return float(kind is _DELIVERED and (weighed or words <= UNIT_WORDS | _PARTS_OF_YEAR | {"season", "rains"}))
+        bare = kind is _DELIVERED and (weighed or words <= UNIT_WORDS | _PARTS_OF_YEAR | {"season", "rains"})
+        merit = 2 + weighed if words & kind else bare
+        return merit and merit + (bool(words & {"net", "nett", "accepted"}) - ("gross" in words)) / 2
 
     return judge
 
 
-def _axis(own: set[str], other: set[str]) -> Callable[[set[str], str], float]:
-    """'Long' may as well be of the rains, so it counts only alone or after 'GPS'."""
+def _axis(own: set[str], other: set[str], sides: set[str], letter: str) -> Callable[[set[str], str], float]:
+    """'Long' may as well be of the rains, so it counts only with words of position. X and Y are less sure."""
 
     def judge(words: set[str], _: str) -> float:
-        named = words & own if words <= {"long", "gps"} else words & own - {"long"}
-        return float(bool(named) and not words & other)
+        rest = words - _POSITION
+        if words & other:
+            return 0
+        if words & own - {"long"} or (rest and rest <= own | sides and (rest & own or "gps" in words)):
+            return 2
+        return float(rest in ({letter}, {f"{letter}coord"}))
 
     return judge
 
 
+_POSITION = set(tokens("gps point coord coords coordinate coordinates deg degrees decimal dd"))
 _NORTH, _EAST = {"lat", "latitude", "latitud"}, {"lon", "long", "lng", "longitude", "longitud"}
+_IRRIGATED = re.compile(r"(?<!no )(?<!non )(?<!not )(?<!sin )(?<!without )\b(irrig|riego)")
 _OWED = {"contract", "contracted", "quota", "agreed", "committed"}
 _JUDGES: dict[str, Callable[[set[str], str], float]] = {
     "farmer": _farmer,
@@ -150,8 +171,8 @@ _JUDGES: dict[str, Callable[[set[str], str], float]] = {
     "delivered_t": _tonnes(_DELIVERED, _HARVESTED | _OWED),
     "harvest_t": _tonnes(_HARVESTED, _OWED),
     "contract_t": _tonnes(_OWED, {"signed", "no", "number", "status"}),
-    "latitude": _axis(_NORTH, _EAST),
-    "longitude": _axis(_EAST, _NORTH),
-    "irrigated": lambda words, _: float(any(word.startswith(("irrig", "riego")) for word in words)),
+    "latitude": _axis(_NORTH, _EAST, {"n", "s", "north", "south"}, "y"),
+    "longitude": _axis(_EAST, _NORTH, {"e", "w", "east", "west"}, "x"),
+    "irrigated": lambda _, heading: float(bool(_IRRIGATED.search(" ".join(tokens(heading))))),
     "date": lambda words, _: float(bool(words & {"date", "fecha"})),
 }

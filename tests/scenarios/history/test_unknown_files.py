@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from contract_farming.analysis import fit_prices
-from contract_farming.scenarios import InputError
+from contract_farming.scenarios import InputError, ReadOptions
 from support.downloads import FEBRUARY, HOURS, fitted, lines, seasons
 
 DAILY = lines("date,rain", "{t:%F},1")
@@ -214,7 +214,7 @@ def test_dates_that_a_spreadsheet_half_swapped_are_changed_back_or_asked_about(t
     shuffled = resaved(pd.DatetimeIndex(days.to_series().sample(frac=1, random_state=0)), text_form)
     with pytest.raises(InputError, match="--swapped-dates"):
         fitted(tmp_path, "prices", shuffled)
-    assert seasons(fitted(tmp_path, "prices", shuffled, swapped_dates=True)) == [20]
+    assert seasons(fitted(tmp_path, "prices", shuffled, file=ReadOptions(swapped_dates=True))) == [20]
 
 
 def test_swapped_dates_that_are_all_written_alike_are_asked_about(tmp_path):
@@ -223,14 +223,14 @@ def test_swapped_dates_that_are_all_written_alike_are_asked_about(tmp_path):
     text = "\n".join(["date,price per tonne", *rows])
     with pytest.raises(InputError, match="--swapped-dates"):
         fitted(tmp_path, "prices", text)
-    assert seasons(fitted(tmp_path, "prices", text, swapped_dates=True)) == [20]
+    assert seasons(fitted(tmp_path, "prices", text, file=ReadOptions(swapped_dates=True))) == [20]
 
 
 def test_first_days_of_months_that_became_days_of_january_are_asked_about(tmp_path):
     content = resaved(pd.date_range("2020-01-01", "2021-12-01", freq="MS"), "")
     with pytest.raises(InputError, match="--swapped-dates"):
         fitted(tmp_path, "prices", content)
-    assert seasons(fitted(tmp_path, "prices", content, swapped_dates=True)) == [20, 20]
+    assert seasons(fitted(tmp_path, "prices", content, file=ReadOptions(swapped_dates=True))) == [20, 20]
 
 
 BY_KIND = lines("market,date,sale,price ($/t)", "Hill,{t:%F},shop,6\nHill,{t:%F},auction,4")
@@ -299,3 +299,33 @@ def test_the_account_of_a_file_counts_every_row_once(cli, tmp_path):
     assert [account[name] for name in ("column", "unit", "time_step", "rows_used")] == ["Rain", "cm", "month", 2]
     assert (account["rows_left_out"], set(account["left_out"].values())) == (8, {1})
     assert "rain.csv: column 'Rain', in cm, by month. Rows used: 2. Left out: 1 " in cli(*command).out
+
+
+def test_rain_for_every_third_month_may_be_for_quarters(tmp_path):
+    text = lines("date,rain", "{t:%F},300", pd.date_range("2021-01-01", periods=4, freq="QS"))
+    with pytest.raises(InputError, match=r"quarter.*--step month"):
+        fitted(tmp_path, "rain", text, months="7")
+    assert seasons(fitted(tmp_path, "rain", text, months="7", step="month")) == [300]
+
+
+def test_a_crop_year_may_have_a_row_for_each_month(tmp_path):
+    months = pd.date_range("2020-07-01", periods=12, freq="MS")
+    text = lines("Crop year,Month,Rain", "2020,{t:%b},{t.month}", months)
+    assert seasons(fitted(tmp_path, "rain", text, months="11-2", row_year="start")) == [11 + 12 + 1 + 2]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("SCALAR_FACTOR", "thousands"), ("UNIT_MULT", "3")])
+def test_a_column_may_give_the_multiple_of_a_price(tmp_path, heading, cell):
+    assert seasons(fitted(tmp_path, "prices", f"date,unit,{heading},price\n2021-02,tonne,{cell},5")) == [5000]
+
+
+def test_a_price_beside_a_unit_and_a_pack_size_is_asked_about(tmp_path):
+    text = "date,unit,weight,price\n2021-02,kg,90,4500"
+    with pytest.raises(InputError, match='--unit "90 kg"'):
+        fitted(tmp_path, "prices", text)
+    assert seasons(fitted(tmp_path, "prices", text, unit="90 kg")) == pytest.approx([50_000])
+
+
+def test_a_price_of_nines_far_above_the_rest_is_pointed_out(tmp_path):
+    fit = fitted(tmp_path, "prices", "date,price per tonne\n2021-02,100\n2022-02,99999")
+    assert "--missing 99999" in fit.warnings[0]
