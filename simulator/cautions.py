@@ -6,27 +6,29 @@ import numpy as np
 from scipy.special import bdtr
 
 from ..agents.planning import Decision
+from ..scenarios.building.term_checks import index_varies
 from .trial import Trial
 
 _SIGNIFICANT = 0.05
 _NOTICEABLE = 0.01
+_NEGLIGIBLE_PREMIUM = 1e-4
+"""As a share of the cover."""
 
 
 def plan_cautions(decision: Decision, trial: Trial) -> dict[str, str]:
     """By topic."""
-    return dict(
-        [*_side_selling(decision, trial), *_coverage(decision, trial), *_spot_market(decision), *_cost(decision)]
-    )
+    of_trial = [*_side_selling(decision, trial), *_coverage(decision, trial)]
+    return dict([*of_trial, *_spot_market(decision), *_cost(decision), *_insurance(decision)])
 
 
-def coverage_caution(covered: int, seasons: int, promised: float | None) -> list[str]:
+def coverage_caution(covered: int, seasons: int, required: float | None) -> list[str]:
     """A sentence if so few seasons were covered that bad luck is an unlikely reason."""
-    if promised is None or (chance := float(bdtr(covered, seasons, promised))) >= _SIGNIFICANT:
+    if required is None or (chance := float(bdtr(covered, seasons, required))) >= _SIGNIFICANT:
         return []
     odds = "under 0.1%" if chance < 0.001 else f"{chance:.1%}"
     return [
-        f"Demand was covered in {covered:,} of {seasons:,} seasons, significantly under the {100 * promised:g}% "
-        f"promised: if the promise held, the chance of so few would be {odds}."
+        f"Demand was covered in {covered:,} of {seasons:,} seasons, significantly under the {100 * required:g}% "
+        f"asked for. If that were the true coverage, the chance of so few would be {odds}."
     ]
 
 
@@ -86,3 +88,15 @@ def _spot_market(decision: Decision) -> Iterator[tuple[str, str]]:
         f"the supply, would expect more from the spot market than from their contract, and may not sign. "
         f"To let them compare the two: {advice}",
     )
+
+
+def _insurance(decision: Decision) -> Iterator[tuple[str, str]]:
+    """An index that cannot vary at all is among the scenario's own warnings."""
+    scenario, premium = decision.forecast.view.scenario, decision.forecast.responses.expectations.dealing.premium
+    keys = scenario.insurance
+    if premium.max() < _NEGLIGIBLE_PREMIUM * keys.cover_per_ha and index_varies(scenario):
+        yield (
+            "Insurance",
+            f"The insurance almost never pays: no district's {keys.index} is likely to fall below "
+            f"{100 * keys.trigger:g}% of the usual. Raise insurance.trigger, or add the risk that it should cover.",
+        )

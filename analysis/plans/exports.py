@@ -21,6 +21,11 @@ def check_export(scenario: Scenario, path: Path, overwrite: bool) -> None:
     if suffix in _PROGRAMMES:
         from ...solvers.selecting.milp import MOST_FLOWS
 
+        if scenario.manufacturer.coverage and scenario.manufacturer.coverage_rule == "conditional":
+            raise InputError(
+                f"{path}: a linear program cannot state the coverage rule 'conditional', which this scenario uses. "
+                "To export one that counts the covered seasons instead: --set manufacturer.coverage_rule=samples"
+            )
         routes = scenario.farmer_count * len(scenario.tables.plants)
         if (flows := routes * scenario.manufacturer.samples) > MOST_FLOWS:
             fewer = (

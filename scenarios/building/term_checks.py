@@ -1,5 +1,7 @@
 """Terms and shocks that make no sense together, or that would do nothing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..spec.scenario import Scenario
@@ -7,6 +9,15 @@ from ..spec.schema import Settings
 from ..world.menus import posted_menus
 from ..world.shocks import shocks_of
 from ..world.weather import true_weather
+
+_SWITCHES = {
+    "quality": ("bonus_per_t", ["bonus_share"]),
+    "credit": ("advance_per_ha", ["interest", "yield_gain"]),
+    "insurance": ("cover_per_ha", ["index", "trigger", "full_at", "loading", "manufacturer_share"]),
+}
+"""For each section, a key that switches something on, and the keys that only matter then."""
+_ODD_COVER = 3
+"""Times the most that a contract pays."""
 
 
 def problems_with_terms(keys: Settings) -> list[str]:
@@ -22,23 +33,45 @@ def problems_with_terms(keys: Settings) -> list[str]:
 
 def doubts_about_terms(scenario: Scenario) -> list[str]:
     """Those that are possible, but probably not meant."""
+    return [*_idle_keys(scenario), *_odd_terms(scenario)]
+
+
+def index_varies(scenario: Scenario) -> bool:
+    """Whether the insurance's index can differ from its usual level."""
+    weather = true_weather(scenario)
+    shared_rain = weather.history is not None or (weather.loadings.any() and weather.rain_sd.any())
+    return bool(shared_rain or (scenario.insurance.index == "yield" and shocks_of(scenario).are_shared))
+
+
+def _idle_keys(scenario: Scenario) -> Iterator[str]:
+    for name, (switch, dependants) in _SWITCHES.items():
+        section = getattr(scenario, name)
+        idle = [
+            f"{name}.{key}" for key in dependants if getattr(section, key) != type(section).model_fields[key].default
+        ]
+        if idle and not getattr(section, switch):
+            yield f"{' and '.join(idle)} {'do' if idle[1:] else 'does'} nothing while {name}.{switch} is 0."
+
+
+def _odd_terms(scenario: Scenario) -> list[str]:
     quality, credit, insurance, keys = scenario.quality, scenario.credit, scenario.insurance, scenario.manufacturer
     if not (scenario.has_terms or scenario.has_harvest_risk or scenario.spot.harvest_elasticity):
         return []
-    roster, shared_shocks, weather = scenario.tables.farmers, shocks_of(scenario).are_shared, true_weather(scenario)
+    roster, shocks, menus = scenario.tables.farmers, shocks_of(scenario), posted_menus(scenario)
     has_bonuses = quality.bonus_share > 0 or (roster is not None and (roster["bonus_share"] > 0).any())
-    shared_rain = weather.history is not None or (weather.loadings.any() and weather.rain_sd.any())
-    menus, debt = posted_menus(scenario), (1 + credit.interest) * credit.advance_per_ha
+    debt, most_paid = (1 + credit.interest) * credit.advance_per_ha, np.nanmax(menus.price * menus.quantity_t_ha)
     doubts = {
         "quality.bonus_per_t is never paid, because quality.bonus_share is 0.": quality.bonus_per_t and not has_bonuses,
-        f"credit.advance_per_ha leaves a debt of {debt:,g} a hectare, more than any contract pays, so it is never "
-        "repaid in full.": debt > np.nanmax(menus.price * menus.quantity_t_ha),
-        f"The insurance never pays, because no district's {insurance.index} varies as a whole. Set weather.correlation"
-        + (", or a shared part of shocks." if insurance.index == "yield" else "."): insurance.cover_per_ha
-        and not (shared_rain or (shared_shocks and insurance.index == "yield")),
-        "spot.harvest_elasticity does nothing without shocks that a region shares.": scenario.spot.harvest_elasticity
-        and not shared_shocks,
+        f"credit.advance_per_ha leaves a debt of {debt:,.0f} a hectare, more than any contract pays, so it is never "
+        "repaid in full.": debt > most_paid,
+        f"insurance.cover_per_ha is {insurance.cover_per_ha:,.0f}, but no contract pays more than {most_paid:,.0f} a "
+        "hectare. Is it for one hectare, and in this currency?": insurance.cover_per_ha > _ODD_COVER * most_paid,
+        f"The insurance never pays, because no district's {insurance.index} varies as a whole. Set "
+        + ("shocks.district_cv." if insurance.index == "yield" else "weather.correlation."): insurance.cover_per_ha
+        and not index_varies(scenario),
+        "spot.harvest_elasticity does nothing without shocks that a whole region shares: shocks.season_cv, "
+        "shocks.region_cv or disasters.": scenario.spot.harvest_elasticity and not shocks.strike_regions,
         'manufacturer.coverage_rule is "normal", which promises more than it keeps when farms share shocks. Use '
-        '"conditional".': shared_shocks and keys.coverage and keys.coverage_rule == "normal",
+        '"conditional".': shocks.are_shared and keys.coverage and keys.coverage_rule == "normal",
     }
     return [doubt for doubt, applies in doubts.items() if applies]

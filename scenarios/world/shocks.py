@@ -56,7 +56,12 @@ class Shocks:
     @property
     def are_shared(self) -> bool:
         """Whether any part hits many farms at once."""
-        return bool(self.season_sd.any() or self.region_sd.any() or self.district_sd.any() or self._disasters_happen)
+        return self.strike_regions or bool(self.district_sd.any())
+
+    @property
+    def strike_regions(self) -> bool:
+        """Whether any part hits a whole region at once, and so can move its spot price."""
+        return bool(self.season_sd.any() or self.region_sd.any() or self._disasters_happen)
 
     @property
     def exist(self) -> bool:

@@ -164,8 +164,19 @@ def test_terms_that_make_no_sense_are_refused(keys, message):
         ({"quality.bonus_per_t": 5}, "never paid"),
         ({"credit.advance_per_ha": 1501}, "never repaid in full"),
         ({"insurance.cover_per_ha": 5}, "never pays"),
+        ({"insurance.cover_per_ha": 5000}, "no contract pays more than 1,500 a hectare"),
+        ({"quality.bonus_share": 0.3}, "quality.bonus_share does nothing while quality.bonus_per_t is 0"),
+        ({"credit": {"interest": 0.1, "yield_gain": 0.2}}, "credit.interest and credit.yield_gain do nothing"),
+        ({"insurance.loading": 0.2}, "insurance.loading does nothing while insurance.cover_per_ha is 0"),
+        ({"shocks.district_cv": 0.2, "spot.harvest_elasticity": 1}, "spot.harvest_elasticity does nothing"),
         ({"shocks.season_cv": 0.1, "manufacturer.coverage_rule": "normal"}, "promises more than it keeps"),
     ],
 )
 def test_terms_that_would_do_nothing_or_mislead_are_doubted(keys, doubt):
     assert doubt in " ".join(village(keys).warnings)
+
+
+@pytest.mark.parametrize(("district_cv", "is_idle"), [(0.02, True), (0.2, False)])
+def test_a_plan_warns_of_insurance_whose_index_hardly_ever_reaches_the_trigger(district_cv, is_idle):
+    plan = make_plan(village({"shocks.district_cv": district_cv, "insurance.cover_per_ha": 500}))
+    assert ("Insurance" in plan.warnings) == is_idle

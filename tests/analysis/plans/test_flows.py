@@ -2,12 +2,12 @@ import highspy
 import networkx as nx
 import pytest
 
-from contract_farming.analysis.plans.exports import export_plan
+from contract_farming.analysis.plans.exports import check_export, export_plan
 from contract_farming.analysis.plans.flows import flow_graph, write_graphml
 from contract_farming.scenarios import InputError
 from contract_farming.simulator import make_plan, simulate
 from support.plans import ladder, ladder_plan, small_plan
-from support.worlds import small
+from support.worlds import small, village
 
 
 def bill(graph):
@@ -59,3 +59,11 @@ def test_an_exported_problem_solves_to_the_cost_worked_out_by_hand(tmp_path, nam
     solver.readModel(str(tmp_path / name))
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(2 * 3000 + 30 * 10 + 20 * 20)
+
+
+def test_a_problem_with_shocks_is_exported_under_the_rule_that_its_refusal_names(tmp_path):
+    risky, path = {"shocks.season_cv": 0.1}, tmp_path / "problem.lp"
+    with pytest.raises(InputError, match="coverage_rule=samples"):
+        check_export(village(risky), path, overwrite=False)
+    export_plan(make_plan(village(risky | {"manufacturer.coverage_rule": "samples"})), path)
+    assert "select_0" in path.read_text()
