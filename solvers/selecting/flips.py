@@ -13,14 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiling import kernel
 from ..shipping.pooling import equal_rows
 from ..sums import dot
 from .conditional import ConditionalRule
 from .coverage import CoverageRule, NormalRule, SampleRule
 from .master import Relaxed
 from .search import Search
-from .walking import CONDITIONAL, COUNTED, NORMAL, walk
+from .walking import CONDITIONAL, COUNTED, NORMAL, walk, work_space
 
 _MOST_CANDIDATES = 1_000
 _MOST_SWAPS = 30
@@ -47,13 +46,12 @@ def round_shares(search: Search, relaxed: Relaxed) -> None:
     search.offer(selected)
 
 
-@kernel()
-def _carry_remainders(shares: np.ndarray, tonnes: np.ndarray) -> np.ndarray:
-    chosen, owed = np.empty(len(shares), np.bool_), 0.0
-    for at in range(len(shares)):
-        owed += shares[at] * tonnes[at]
-        chosen[at] = owed > tonnes[at] / 2
-        owed -= chosen[at] * tonnes[at]
+def _carry_remainders(shares: np.ndarray, tonnes: np.ndarray) -> list[bool]:
+    chosen, owed = [], 0.0
+    for share, size in zip(shares.tolist(), tonnes.tolist(), strict=True):
+        owed += share * size
+        chosen.append(owed > size / 2)
+        owed -= chosen[-1] * size
     return chosen
 
 
@@ -156,6 +154,7 @@ def search_flips(
         target - relaxed.bound + rounding,
         most_steps,
         flipped,
+        work_space(len(farmers), len(start)),
     )
     plan = base.copy()
     plan[farmers[flipped]] ^= True

@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from ..compiling import kernel
+from ..threads import in_parallel
 
 _MOST_PIVOTS = 25
-_FRESH_START_EVERY = 64  # programmes, so that rounding error does not build up in the inverse
+_RUN = 64  # programmes between fresh starts, which clear rounding error and make the result the same on any thread
 _TINY = 1e-9
 
 
@@ -25,27 +26,29 @@ def least_values(costs: np.ndarray, rows: np.ndarray, limits: np.ndarray, enough
         return np.full(len(costs), math.inf)
     room = np.maximum(room, _TINY * np.abs(rows).sum(axis=1) + 1e-300)
     matrix, floors = np.hstack([np.eye(len(rows)), rows / room[:, None]]), np.full(len(costs), -math.inf)
-    _solve_each(
-        np.hstack([np.zeros((len(costs), len(rows))), costs]),
-        np.ascontiguousarray(matrix),
-        limits / room,
-        np.ascontiguousarray(enough, float),
-        floors,
-    )
+    costs = np.hstack([np.zeros((len(costs), len(rows))), costs])
+    given = costs, np.ascontiguousarray(matrix), limits / room, np.ascontiguousarray(enough, float)
+    in_parallel(_solve_runs, math.ceil(len(costs) / _RUN), _RUN * matrix.size // 2, *given, floors)
     return floors
 
 
-@kernel(fastmath={"reassoc", "nsz"}, error_model="numpy")
-def _solve_each(
-    costs: np.ndarray, matrix: np.ndarray, limits: np.ndarray, enough: np.ndarray, floors: np.ndarray
+@kernel(fastmath={"reassoc", "nsz"}, no_cfunc_wrapper=True, error_model="numpy")
+def _solve_runs(
+    start: int,
+    stop: int,
+    costs: np.ndarray,
+    matrix: np.ndarray,
+    limits: np.ndarray,
+    enough: np.ndarray,
+    floors: np.ndarray,
 ) -> None:
     """The first columns are the slacks, so ``matrix`` x = ``limits``. As all are boxed, any basis is dual feasible."""
     rows, columns = matrix.shape
     basis, inverse, left = np.empty(rows, np.int64), np.empty((rows, rows)), np.empty(rows)
     reduced, level, pull = np.empty(columns), np.empty(columns), np.empty(columns)
     waiting = np.empty(columns, np.int64)
-    for programme in range(len(costs)):
-        for row in range(rows if programme % _FRESH_START_EVERY == 0 else 0):
+    for programme in range(start * _RUN, min(stop * _RUN, len(costs))):
+        for row in range(rows if programme % _RUN == 0 else 0):
             basis[row] = row
             for other in range(rows):
                 inverse[row, other] = row == other

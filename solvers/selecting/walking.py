@@ -11,7 +11,13 @@ COUNTED, NORMAL, CONDITIONAL = range(3)  # the forms of the coverage rule
 _TAIL_ERROR = 1.5e-7
 
 
-@kernel()
+def work_space(flips: int, columns: int) -> tuple[np.ndarray, ...]:
+    """The arrays that `walk` works in. Allocating them there would make it slower to compile."""
+    path, is_flipped, state = np.zeros(flips + 1, np.int64), np.zeros(flips, bool), np.empty((flips + 1, columns))
+    return path, is_flipped, state, *np.zeros((3, flips + 1))
+
+
+@kernel(no_cfunc_wrapper=True, _nrt=False)
 def walk(
     prices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     kinds: tuple[np.ndarray, np.ndarray, np.ndarray],
@@ -20,6 +26,7 @@ def walk(
     budget: float,
     most_steps: int,
     best: np.ndarray,
+    space: tuple[np.ndarray, ...],
 ) -> tuple[bool, float, int]:
     """Search sets of flips, allowing more flips at each pass, and mark the best set in ``best``.
 
@@ -29,9 +36,7 @@ def walk(
     """
     (costs, slack, fill_rate, shed_rate), (kind, follows, sign) = prices, kinds
     start, changes, width, form, limit, tolerance = model
-    count = len(costs)
-    path, is_flipped, net_flips = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_), np.zeros(count)
-    spent, spare, state = np.zeros(count + 1), np.zeros(count + 1), np.empty((count + 1, len(start)))
+    count, (path, is_flipped, state, net_flips, spent, spare) = len(costs), space
     spare[0] = start_slack
     for column in range(len(start)):
         state[0, column] = start[column]

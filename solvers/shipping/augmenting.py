@@ -7,6 +7,8 @@ too little, and shortest augmenting paths over the places move tonnes and prices
 Only sources that are nearly indifferent between two places can move. So a problem an eighth of the size is solved
 first for its prices, and the paths then use only the sources within a *band* of indifference. The answer is exact as
 long as the prices move by less than the band; if they would move further, the band is widened.
+
+Arrays are cleared by loops, since each form of `np.zeros` is compiled anew.
 """
 
 import math
@@ -23,12 +25,14 @@ _ROUNDING = 1e-12  # an imbalance under this share of demand is rounding error
 _NONE = -1
 
 _index: Any = np.int64  # one integer type for every call, or Numba would compile a function once for each
-_inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+# Numba optimises a callee again within each caller, so deep calls multiply the time to compile.
+_inlined = kernel(inline="always")
 # These allocate nothing, and counting references to their arrays would take longer than their work.
 _tiny = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
-@kernel()
+@kernel(no_cfunc_wrapper=True, error_model="numpy")
 def solve_samples(
     start: int,
     stop: int,
@@ -49,7 +53,7 @@ def solve_samples(
 
     If another thread sets ``halt[0]``, the work ends soon, and its results mean nothing.
     """
-    tonnes, run_ends, runs = np.empty(freight.shape[1]), np.empty(len(pool) // _LONG_RUN + 1, np.int64), 0
+    tonnes, run_ends, runs = np.empty(freight.shape[1]), np.empty(len(pool) // _LONG_RUN + 1, np.int32), 0
     for farmer in range(len(pool)):
         if runs < len(run_ends) and (farmer == len(pool) - 1 or pool[farmer + 1] != pool[farmer]):
             run_ends[runs], runs = farmer + 1, runs + 1
@@ -74,7 +78,7 @@ def solve_samples(
             )
 
 
-@kernel(fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"}, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 def _run_total(shares: np.ndarray, supply: np.ndarray) -> float:
     total = 0.0
     for at in range(len(shares)):
@@ -82,7 +86,7 @@ def _run_total(shares: np.ndarray, supply: np.ndarray) -> float:
     return total
 
 
-@_inner
+@_inlined
 def _solve(
     freight: np.ndarray,
     tonnes: np.ndarray,
@@ -134,7 +138,7 @@ def _coarsen(freight: np.ndarray, tonnes: np.ndarray, stride: int) -> tuple[np.n
     return coarse_freight, coarse_tonnes
 
 
-@_inner
+@_inlined
 def _solve_in_band(
     freight: np.ndarray,
     tonnes: np.ndarray,
@@ -153,7 +157,9 @@ def _solve_in_band(
     prices[plants] = 0.0
     home, regret = _choose_places(freight, prices)
 
-    excess = np.zeros(plants + 1)
+    excess = np.empty(plants + 1)
+    for place in range(plants + 1):
+        excess[place] = 0.0
     for source in range(sources):
         excess[home[source]] += tonnes[source]
     supply, imbalance, tolerance = excess[plants], 0.0, 0.0
@@ -172,7 +178,10 @@ def _solve_in_band(
     for source in range(sources):
         movers[count] = source
         count += (regret[source] <= band) & (tonnes[source] > 0)
-    rates, flow = np.zeros((count + 1, plants + 1)), np.zeros((count + 1, plants + 1))
+    rates, flow = np.empty((count + 1, plants + 1)), np.empty((count + 1, plants + 1))
+    for mover in range(count + 1):
+        for place in range(plants + 1):
+            rates[mover, place] = flow[mover, place] = 0.0
     for mover in range(count):
         flow[mover, home[movers[mover]]] = tonnes[movers[mover]]
         home[movers[mover]] = plants
@@ -228,7 +237,9 @@ def _band(regret: np.ndarray, share: float) -> float:
     """A power of two that about this ``share`` of the regrets lie under, judged from a sample of them."""
     if share >= 0.5:
         return math.inf
-    counts, seen, lowest = np.zeros(96, np.int32), 0, -48
+    counts, seen, lowest = np.empty(96, np.int32), 0, -48
+    for power in range(len(counts)):
+        counts[power] = 0
     for source in range(0, len(regret), max(1, int(len(regret) * share / 24))):
         counts[min(max(math.frexp(regret[source] + 1e-300)[1] - lowest, 0), len(counts) - 1)] += 1
         seen += 1
@@ -259,7 +270,9 @@ def _balance(
     sources, places = flow.shape
     key, links = np.empty(arrivals * places), np.empty((arrivals * places, 3), np.int32)  # child, sibling, source
     top = np.empty((places, places), np.int32)  # [to, from]
+    distance, moved = np.empty(places), np.empty(places)
     for to in range(places):
+        moved[to] = 0.0
         for place in range(places):
             top[to, place] = _NONE
     used = _index(0)
@@ -267,7 +280,6 @@ def _balance(
         for place in range(places):
             if flow[source, place] > 0:
                 used = _arrive(source, place, rates, prices, band, (key, links, top), used)
-    distance, moved = np.empty(places), np.zeros(places)
     onward, carrier, done = np.empty(places, np.int32), np.empty(places, np.int32), np.empty(places, np.int32)
 
     while True:

@@ -21,6 +21,7 @@ from support.selection import (
     meets_constraint,
     optimum,
     regional_problem,
+    shocked_problem,
     small_problem,
     warehouse_problem,
 )
@@ -159,8 +160,10 @@ def test_the_samples_rule_reports_the_gap_that_it_cannot_close():
     assert result.lower_bound > select(dataclasses.replace(problem, coverage=None)).cost
 
 
-def test_the_result_is_the_same_to_the_last_bit_on_any_number_of_threads():
-    problem, results = regional_problem(12_000, 40, correlation=0.5), []
+@pytest.mark.parametrize("is_shocked", [False, True])
+def test_the_result_is_the_same_to_the_last_bit_on_any_number_of_threads(is_shocked):
+    problem = shocked_problem(300, 1024, samples=40) if is_shocked else regional_problem(12_000, 40, correlation=0.5)
+    results = []
     for threads in (1, 3):
         with limit_threads(threads), threadpool_limits(threads):
             result = select(problem)
