@@ -4,7 +4,7 @@ import { compact, figure, roundStep } from "./format.js";
 import { jumpTo } from "./player.js";
 import { ticksIn } from "./plot.js";
 import { runs, seasonCount, tagOf } from "./runs.js";
-import { currentSeason, momentOf, onResize, stepAt, watch } from "./state.js";
+import { currentSeason, momentOf, onResize, state, stepAt, watch } from "./state.js";
 
 const FEW_SEASONS = 30;
 
@@ -145,11 +145,11 @@ function addChart(run, name) {
     const [from, to] = [season - 0.5, season + 0.5].map(scale.x);
     cursor.setAttribute("x", Math.min(from, to - 3));
     cursor.setAttribute("width", Math.max(to - from, 3));
-    scale.reveal(season + known);
+    scale.reveal(state.wholeRun ? run.seasonCount : season + known);
   }
   plot.onclick = ({ clientX }) =>
     jumpTo(stepAt(clamp(scale.seasonAt(clientX - plot.getBoundingClientRect().left), 0, seasonCount - 1)));
-  watch(["step"], follow);
+  watch(["step", "wholeRun"], follow);
   follow();
   onResize(plot, () => {
     if (!plot.clientWidth) return;

@@ -8,6 +8,7 @@ export const SPEEDS = [0.5, 1, 2, 4, 8];
  * `step` counts stages from the first season's first. `progress` runs from 0 to 1 as a stage is animated.
  * `picked` is { run, kind, name }. `farms` is the label of the cohort on the board, or null for the first.
  * `boards` names the pictures on the board, or is null for the stage's own.
+ * `wholeRun` makes the charts show the seasons to come too.
  * `x` and `y` are the map's centre, from the middle of the fitted view.
  */
 export const state = {
@@ -19,6 +20,7 @@ export const state = {
   picked: null,
   farms: null,
   boards: null,
+  wholeRun: false,
   zoom: 1,
   x: 0,
   y: 0,
