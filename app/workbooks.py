@@ -23,7 +23,7 @@ from .limits import MOST_FARMERS, refuse_over
 from .pictures import shortfall
 from .shelf import Shelf
 from .uploads import Upload, Uploads
-from .wording import in_words
+from .wording import about_reading, in_words
 
 _MOST_PROBLEMS = 100
 _SCENARIOS_KEPT = 4
@@ -50,14 +50,14 @@ def review(uploads: Uploads, answers: Answers, progress: Progress) -> dict[str, 
                 about["sheets"] = [sheet.title for sheet in read_workbook(content, upload.path.name, None)]
             proposal = _proposal(upload, answers)
     except InputError as error:
-        return about | {"problems": error.problems}
+        return about | {"problems": [about_reading(problem) for problem in error.problems]}
     shown = proposal.as_dict()
     del shown["file"]
     in_rows = tuple(f"{row.sheet}, row {row.row}{end}" for row in proposal.rows_with_problems for end in ",:")
     shown["problem_count"] = len(proposal.problems)
     shown["problems"] = [problem for problem in proposal.problems if not problem.startswith(in_rows)]
     for name in ("problems", "warnings", "notes"):
-        shown[name] = [in_words(upload.as_named(text)) for text in shown[name][:_MOST_PROBLEMS]]
+        shown[name] = [about_reading(in_words(upload.as_named(text))) for text in shown[name][:_MOST_PROBLEMS]]
     for row in shown["rows_with_problems"]:
         row["sheet"] = upload.as_named(row["sheet"])
     return about | {"proposal": shown}

@@ -81,7 +81,7 @@ function firstView() {
   const season = Math.max(place.played, 1);
   moment =
     place.view === "play" ? { season, stage: place.played ? "shipments" : "offers" } : { season: 1, stage: "choices" };
-  return { ...moment, boards: boardsNow(), playing: false };
+  return { ...moment, boards: boardsNow(), wholeRun: place.view === "explore", playing: false };
 }
 
 const boardsNow = () => (place.view === "explore" && moment.stage === "choices" ? MOVES : null);

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from contract_farming.app.controls import describe_scenario
+from contract_farming.app.wording import in_words
 from contract_farming.scenarios import load_scenario
 from contract_farming.scenarios.building.draft import built_in_names
 from contract_farming.scenarios.spec.schema import Settings
@@ -35,6 +36,11 @@ def test_an_event_changes_its_season_and_leaves_the_past_as_it_was(client, event
     before, after = (seasons_of(client, own(changes)) for changes in ({}, {"events": [event]}))
     assert all(after[column][:2] == before[column][:2] for column in before)
     assert after["contract_gain_per_ha"][2] != before["contract_gain_per_ha"][2]
+
+
+def test_advice_for_the_command_line_is_put_in_the_words_of_the_controls():
+    advice = "To plan for it: --set side_selling.enabled=true --set menu.slope=-1.5."
+    assert in_words(advice) == "To plan for it: set “side-selling” to on, and set “menu slope” to -1.5."
 
 
 def test_each_remedy_that_names_a_value_gives_a_feasible_plan(client):
