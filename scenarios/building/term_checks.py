@@ -60,15 +60,17 @@ def _odd_terms(scenario: Scenario) -> list[str]:
     roster, shocks, menus = scenario.tables.farmers, shocks_of(scenario), posted_menus(scenario)
     has_bonuses = quality.bonus_share > 0 or (roster is not None and (roster["bonus_share"] > 0).any())
     debt, most_paid = (1 + credit.interest) * credit.advance_per_ha, np.nanmax(menus.price * menus.quantity_t_ha)
+    rain_cure = "weather.correlation" if scenario.tables.deliveries is None else 'insurance.index = "yield"'
+    cure = rain_cure if insurance.index == "rain" else "shocks.district_cv"
     doubts = {
         "quality.bonus_per_t is never paid, because quality.bonus_share is 0.": quality.bonus_per_t and not has_bonuses,
         f"credit.advance_per_ha leaves a debt of {debt:,.0f} a hectare, more than any contract pays, so it is never "
         "repaid in full.": debt > most_paid,
         f"insurance.cover_per_ha is {insurance.cover_per_ha:,.0f}, but no contract pays more than {most_paid:,.0f} a "
         "hectare. Is it for one hectare, and in this currency?": insurance.cover_per_ha > _ODD_COVER * most_paid,
-        f"The insurance never pays, because no district's {insurance.index} varies as a whole. Set "
-        + ("shocks.district_cv." if insurance.index == "yield" else "weather.correlation."): insurance.cover_per_ha
-        and not index_varies(scenario),
+        f"The insurance never pays, because no district's {insurance.index} varies as a whole. Set {cure}.": (
+            insurance.cover_per_ha and not index_varies(scenario)
+        ),
         "spot.harvest_elasticity does nothing without shocks that a whole region shares: shocks.season_cv, "
         "shocks.region_cv or disasters.": scenario.spot.harvest_elasticity and not shocks.strike_regions,
         'manufacturer.coverage_rule is "normal", which promises more than it keeps when farms share shocks. Use '

@@ -180,3 +180,11 @@ def test_terms_that_would_do_nothing_or_mislead_are_doubted(keys, doubt):
 def test_a_plan_warns_of_insurance_whose_index_hardly_ever_reaches_the_trigger(district_cv, is_idle):
     plan = make_plan(village({"shocks.district_cv": district_cv, "insurance.cover_per_ha": 500}))
     assert ("Insurance" in plan.warnings) == is_idle
+
+
+def test_with_records_alone_insurance_is_steered_from_rain_to_yield():
+    records = [
+        {"farmer": name, "season": year, "area_ha": 2, "harvest_t": 30 + year} for name in "ab" for year in (1, 2)
+    ]
+    scenario = village({"tables.deliveries": records, "insurance": {"cover_per_ha": 5, "index": "rain"}})
+    assert 'Set insurance.index = "yield"' in " ".join(scenario.warnings)
