@@ -115,10 +115,10 @@ def _work_on(
 
 
 def relax_whole(search: Search, *, with_plans: bool = False) -> tuple[Region, Relaxed]:
-    """The relaxation of the whole problem, which also raises the search's bound."""
+    """The relaxation of the whole problem, which also raises the search's bound. A heuristic wants no other plans."""
     rule, region = search.problem.rule, _whole_region(search)
     if isinstance(rule, ConditionalRule):
-        guess = _follow_tangents(search)
+        guess = _follow_tangents(search) if with_plans else relax(search, Tangents(rule), on_stop=round_shares)
         if not guess.coverage_price:
             search.raise_bound(guess.bound)
             return region, guess

@@ -107,7 +107,8 @@ class Reach:
     def _main_direction(self, errors: np.ndarray) -> np.ndarray:
         """(groups,) the lax draws' first principal component. A group counts by how much of it is cheap to flip."""
         supply, sizes = self.rule.supply, np.abs(self.relaxed.reduced_cost)
-        dearness = sizes * supply.scale.sum() / np.maximum(sizes.sum() * supply.scale, 1e-300)
+        usual = sizes.sum() * supply.scale / (supply.scale.sum() or 1.0)
+        dearness = np.divide(sizes, usual, out=np.zeros(len(sizes)), where=usual > 0)
         freedom = np.sqrt(self.rule.by_group(self.search.free * supply.scale * np.exp(-3 * dearness))) + 1e-9
         laxest = np.argsort(-errors, kind="stable")[:_LAXEST_DRAWS]
         loads, weights = supply.mean[laxest] * freedom, np.maximum(errors[laxest], 0.0)

@@ -96,6 +96,12 @@ def test_large_shocked_rosters_are_proven_to_half_a_percent(farmers):
     assert result.lower_bound > 1.01 * select(dataclasses.replace(problem, coverage=None)).cost
 
 
+def test_cheapest_first_returns_its_own_plan_and_not_the_one_found_for_its_bound():
+    problem = shocked_problem(100, 256, samples=20)
+    selected, per_tonne = select(problem, "cheapest-first").selected, problem.payment / problem.supply_mean
+    assert per_tonne[selected].max() <= per_tonne[~selected].min() * (1 + 1e-12)
+
+
 def test_margins_bounds_and_the_value_of_information_agree_with_enumeration():
     problem, plans, costs = shocked(1)
     best, cost = plans[costs.argmin()], costs.min()
