@@ -12,6 +12,7 @@ from .relaxations import Region
 from .search import Linear
 
 _HALVINGS = 40
+_MOST_TANGENTS = 40  # where the constraint is jagged they never settle, and rounding tops the plan up instead
 
 
 @dataclass(eq=False)
@@ -21,9 +22,12 @@ class Tangents(Region):
     rule: ConditionalRule
 
     def shortfall(self, shares: np.ndarray) -> float:
-        return max(-self.rule.margin(shares), super().shortfall(shares))
+        by_rows = super().shortfall(shares)
+        return max(-self.rule.margin(shares), by_rows) if len(self.rows) < _MOST_TANGENTS else by_rows
 
     def new_rows(self, shares: np.ndarray) -> list[Linear]:
+        if len(self.rows) >= _MOST_TANGENTS:
+            return []
         slope = self.rule.slope(shares)
         return [Linear(dot(slope, shares) - self.rule.margin(shares), -slope)]
 
