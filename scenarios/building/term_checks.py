@@ -45,10 +45,8 @@ def index_varies(scenario: Scenario) -> bool:
 
 def _idle_keys(scenario: Scenario) -> Iterator[str]:
     for name, (switch, dependants) in _SWITCHES.items():
-        section = getattr(scenario, name)
-        idle = [
-            f"{name}.{key}" for key in dependants if getattr(section, key) != type(section).model_fields[key].default
-        ]
+        section, usual = getattr(scenario, name), Settings.model_fields[name].default
+        idle = [f"{name}.{key}" for key in dependants if getattr(section, key) != getattr(usual, key)]
         if idle and not getattr(section, switch):
             yield f"{' and '.join(idle)} {'do' if idle[1:] else 'does'} nothing while {name}.{switch} is 0."
 
