@@ -20,6 +20,7 @@ from .search import Linear, Search
 
 _STRONG_ARCS = 25  # of each plant's nearest farmers, this many get a row of their own
 _LONG_SOLVE_NODES, _FEW_FARMERS = 400, 30
+_FEW_DRAWS = 100  # with more, the conditional rule makes every solve a long one
 _LEAST_PROGRESS = 0.2  # of the gap still open
 
 
@@ -79,7 +80,8 @@ def branch(
             elif isinstance(problem.rule, ConditionalRule) and not problem.rule.holds(plan):
                 rows += region.new_rows(plan)
             cuts |= _highest_cuts(search, plan, 5)
-        if len(farmers) > _FEW_FARMERS and run.nodes >= _LONG_SOLVE_NODES:
+        is_long = len(farmers) > _FEW_FARMERS and run.nodes >= _LONG_SOLVE_NODES
+        if is_long or (isinstance(problem.rule, ConditionalRule) and problem.rule.draws > _FEW_DRAWS):
             budget.stalls -= bound - known < _LEAST_PROGRESS * (search.cutoff - known)
         slipped = (
             plans and not run.stop and region.hidden(plans[0]) > max(region.shortfall(plans[0]), 1e-6 * programme.tonne)

@@ -6,6 +6,7 @@ from scipy.special import ndtr
 from contract_farming.scenarios import load_scenario
 from contract_farming.simulator import make_plan, simulate
 from contract_farming.simulator.cautions import coverage_caution
+from contract_farming.solvers.selecting import integer
 from support.worlds import ALL_TERMS, history, small, village
 
 TEMPTED = {"side_selling": {"enabled": True, "detection": 0.05, "share": 0.5}, "weather.correlation": 0.3}
@@ -145,3 +146,12 @@ def test_she_learns_from_a_risky_season_in_which_nobody_signs():
 )
 def test_an_infeasible_plan_names_where_the_contracted_crop_goes(keys, remedy):
     assert remedy in " ".join(make_plan(village(keys | {"demand.total_t": 100})).summary()["remedies"])
+
+
+@pytest.mark.slow
+def test_a_small_plan_whose_bound_stalls_gives_up_branching_and_says_so(monkeypatch):
+    solves, run_mip = [], integer.run_mip
+    monkeypatch.setattr(integer, "run_mip", lambda *given: solves.append(1) or run_mip(*given))
+    keys = {"population.farmers": 20, "demand.level": 0.2, "manufacturer.samples": 40, "manufacturer.gap": 0}
+    result = make_plan(load_scenario("india-real-risk", keys)).result
+    assert result.status == "feasible" and 0 < len(solves) < 15
