@@ -149,7 +149,8 @@ def test_a_farmer_who_keeps_failing_ranks_last_and_is_not_chosen():
     last = fit_deliveries(records).farmers.iloc[-1]
     assert (last["farmer"], last["seasons_failed"]) == ("F3", 4)
     assert 0.5 < last["failure_chance"] < 0.8
-    plan = make_plan(on_records(records, {"demand.total_t": 150, "manufacturer.fixed_cost": 50}))
+    keys = {"demand.total_t": 150, "manufacturer.fixed_cost": 50, "manufacturer.method": "auto"}
+    plan = make_plan(on_records(records, keys))
     assert plan.feasible
     assert not plan.result.selected[3]
 
