@@ -86,16 +86,20 @@ class Forecast:
         """Draw seasons of weather and types, and let every farmer respond to them."""
         return self.sampler().sample(streams, samples, with_payment=with_payment)
 
-    def sampler(self, enforcement: Enforcement | None = None) -> "Sampler":
-        """The same, for a caller who draws many batches. ``enforcement`` replaces the side-selling that she expects."""
+    def sampler(self, enforcement: Enforcement | None = None, wanted: np.ndarray | None = None) -> "Sampler":
+        """The same, for a caller who draws many batches. ``enforcement`` replaces the side-selling that she expects.
+
+        Farmers outside ``wanted`` may be left at zero, where the samples are too large to keep for another selection.
+        """
         population, expectations = self.view.population, self.responses.expectations
-        dealing = expectations.dealing
+        dealing, is_remembered = expectations.dealing, len(population) <= _MOST_REMEMBERED_FARMERS
         laws = _Laws(
             expectations.law,
             expectations.farms,
             dealing._replace(enforcement=enforcement or dealing.enforcement),
             self.responses.deals,
             population.kind,
+            population.area_ha if wanted is None or is_remembered else population.area_ha * wanted,
             population.region,
             score_cuts(self.beliefs),
             self.type_correlation,
@@ -112,6 +116,7 @@ class _Laws:
     dealing: Dealing
     chosen: Deals
     kind: np.ndarray
+    area_ha: np.ndarray
     region: np.ndarray
     type_cuts: np.ndarray
     type_correlation: float
@@ -143,7 +148,7 @@ def sample_farms(laws: _Laws, streams: Streams, samples: int, with_payment: bool
             rows, own = slice(block * step, (block + 1) * step), replace(streams, block=block)
             drawn = season.draw(own, len(wetness[rows]))
             scores = draw_scores(own, laws.region, len(season.spot.price), laws.type_correlation, len(drawn.wetness))
-            farmers = laws.kind, season.area_ha, laws.chosen, laws.type_cuts, scores
+            farmers = laws.kind, laws.area_ha, laws.chosen, laws.type_cuts, scores
             supply[rows], paid = sample_supply(laws.farms, laws.dealing, *farmers, drawn.conditions, drawn.shared)
             wetness[rows] = drawn.wetness
             if payment is not None:

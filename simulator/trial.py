@@ -58,9 +58,8 @@ def try_out(decision: Decision, season: int = 1, selected: np.ndarray | None = N
     selected = decision.result.selected if selected is None else selected
     foreseeable = outlook(scenario, season, "farmers")
     responses = best_responses(view, decision.menus, foreseeable, true_weather(scenario))
-    sampler = Forecast(view, responses, decision.knowledge.beliefs, scenario.types.correlation).sampler(
-        view.enforcement
-    )
+    truth = Forecast(view, responses, decision.knowledge.beliefs, scenario.types.correlation)
+    sampler = truth.sampler(view.enforcement, selected)
     markets, overhead = view.markets(foreseeable), decision.knowledge.cost_of_selecting[selected].sum()
 
     total = scenario.manufacturer.check_samples or min(max(20_000_000 // farmers, 100), 1000)

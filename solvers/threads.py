@@ -5,16 +5,19 @@ that is safe when the caller has threads too (a Dask worker), and it compiles fa
 result to that item's own place, so the numbers do not depend on how many threads there are.
 """
 
+import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
 from numba.core import config
 
 _STEPS_WORTH_A_THREAD = 50_000
+_MOST_THREADS = 4096  # each starts only when none is idle, so no caller waits for another
 _threads: ContextVar[int] = ContextVar("threads", default=config.NUMBA_NUM_THREADS)  # pyright: ignore[reportAttributeAccessIssue]
 
 
@@ -38,8 +41,16 @@ def in_parallel(kernel: Callable[..., Any], items: int, steps_per_item: int, *ar
         kernel(0, items, *arguments)
         return
     first, *rest = pairwise(items * part // threads for part in range(threads + 1))
-    with ThreadPoolExecutor(len(rest)) as pool:
-        others = [pool.submit(kernel, *bounds, *arguments) for bounds in rest]
+    others = [_pool(os.getpid()).submit(kernel, *bounds, *arguments) for bounds in rest]
+    try:
         kernel(*first, *arguments)
-        for other in others:
-            other.result()
+    finally:
+        wait(others)
+    for other in others:
+        other.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Starting a thread takes as long as a small kernel, so they are kept. A forked ``process`` inherits none."""
+    return ThreadPoolExecutor(_MOST_THREADS)

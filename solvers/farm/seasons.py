@@ -254,6 +254,9 @@ def _sample_supply(
     rain, well_factor, power_failed, spell, factor = conditions
     for k in range(len(supply)):
         for i in range(len(kinds)):
+            if area_ha[i] == 0.0:
+                supply[k, i] = outlay[k, i] = 0.0
+                continue
             kind, type_ = kinds[i], 0
             for cut in range(type_cuts.shape[1]):
                 type_ += type_cuts[i, cut] < type_scores[k, i]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
+from contract_farming.agents import forecast
 from contract_farming.agents.memo import Memo
 from contract_farming.scenarios import load_scenario
 from contract_farming.scenarios.building.draft import parse_value
@@ -97,3 +98,11 @@ def test_a_plan_whose_cost_was_not_worked_out_in_time_says_so():
     plan = make_plan(small())
     hurried = replace(plan.decision, result=replace(plan.result, cost_is_estimate=True))
     assert set(replace(plan, decision=hurried).warnings) - set(plan.warnings) == {"Cost"}
+
+
+def test_a_trial_that_skips_the_farmers_left_out_gives_the_same_seasons(monkeypatch):
+    whole = make_plan(small(), memo=Memo())
+    monkeypatch.setattr(forecast, "_MOST_REMEMBERED_FARMERS", 0)
+    skipping = make_plan(small(), memo=Memo()).trial
+    assert not whole.result.selected.all()
+    assert np.array_equal(skipping.cost, whole.trial.cost) and np.array_equal(skipping.supply_t, whole.trial.supply_t)
