@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.plugins import event_priority
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
@@ -20,8 +21,9 @@ LINK = re.compile(r"\[([^\]]*)\]\(([^):#]+)(#[^)]*)?\)")
 log = logging.getLogger("mkdocs.hooks")
 
 
-def on_pre_build(config: MkDocsConfig) -> None:
-    """Lay the source out as it is installed, for mkdocstrings to read."""
+@event_priority(100)
+def on_config(config: MkDocsConfig) -> None:
+    """Lay the source out as it is installed, before mkdocstrings looks for it."""
     package = ROOT / "build" / "manual" / "contract_farming"
     shutil.rmtree(package, ignore_errors=True)
     for name in PACKAGES:
