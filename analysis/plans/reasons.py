@@ -21,6 +21,7 @@ from ...solvers import select
 from ...solvers.selecting.margins import exact_payment_margins, payment_margins
 from ...solvers.selecting.problem import stop_if_interrupted
 from .logit import Logit, fit_logit
+from .own_units import OwnUnits
 
 _FEW_FARMERS = 50
 _FEW_FARMERS_GAP = 1e-4
@@ -154,6 +155,7 @@ def _reasons(plan: Plan, attributes: pd.DataFrame, advantage: np.ndarray) -> np.
     payment, cv = attributes["payment_per_t"].to_numpy(), attributes["supply_cv"].to_numpy()
     comparable, place = np.isfinite(advantage), _worth_of_place(plan)
     reasons = np.where(selected, "Worth more than he costs", "Costs more than he is worth").astype(object)
+    units = OwnUnits.of(plan.scenario)
     for side, sign in ((selected, 1), (~selected, -1)):
         ours, theirs = np.flatnonzero(comparable & side), np.flatnonzero(comparable & ~side)
         if len(ours) and len(theirs):
@@ -163,8 +165,8 @@ def _reasons(plan: Plan, attributes: pd.DataFrame, advantage: np.ndarray) -> np.
             cheaper, nearer, steadier = usual[0] - payment[ours], place[ours] - usual[1], usual[2] - cv[ours]
             rest = advantage[ours] - usual[3] - cheaper - nearer
             effects = sign * np.array([cheaper, nearer, np.where(sign * steadier > 0.005, rest, 0.0)])
-            figures = (payment, place - usual[1], cv)
-            for cause, sentence in enumerate(_sentences(sign > 0, usual[0], usual[2])):
+            figures = (payment * units.weight_t, (place - usual[1]) * units.weight_t, cv)
+            for cause, sentence in enumerate(_sentences(sign > 0, usual[0], usual[2], units)):
                 who = ours[(effects.argmax(axis=0) == cause) & (effects[cause] >= 0.005)]
                 reasons[who] = _filled(sentence, np.abs(figures[cause][who]))
 
@@ -187,16 +189,18 @@ def _worth_of_place(plan: Plan) -> np.ndarray:
     return (prices - problem.freight).max(axis=1)
 
 
-def _sentences(chosen: bool, payment: float, cv: float) -> tuple[str, str, str]:
+def _sentences(chosen: bool, payment_per_t: float, cv: float, units: OwnUnits) -> tuple[str, str, str]:
+    digits = ",.2f" if units.weight_t >= 0.01 else ",.3f"  # a price by the kilogram is small
+    price, usual = f"{{:{digits}}} {units.a_weight}", format(payment_per_t * units.weight_t, digits)
     if chosen:
         return (
-            f"Cheap: {{:,.2f}} a tonne, against {payment:,.2f} for those left out",
-            "Well placed: {:,.2f} a tonne less in freight than those left out",
+            f"Cheap: {price}, against {usual} for those left out",
+            f"Well placed: {price} less in freight than those left out",
             f"Steady: supply varies by {{:.1%}}, against {cv:.1%} for those left out",
         )
     return (
-        f"Dear: {{:,.2f}} a tonne, against {payment:,.2f} for those chosen",
-        "Badly placed: {:,.2f} a tonne more in freight than those chosen",
+        f"Dear: {price}, against {usual} for those chosen",
+        f"Badly placed: {price} more in freight than those chosen",
         f"Unsteady: supply varies by {{:.1%}}, against {cv:.1%} for those chosen",
     )
 

@@ -88,3 +88,8 @@ def test_an_unknown_farmer_gets_a_suggestion():
 def test_an_infeasible_plan_is_not_explained():
     with pytest.raises(InfeasibleError):
         explain_farmers(make_plan(ladder({"demand.total_t": 500})))
+
+
+def test_a_reason_gives_its_price_in_her_unit_of_weight():
+    table = explain_farmers(make_plan(ladder({"units.weight": "kg"}))).set_index("farmer")
+    assert table.loc["near", "reason"] == "Well placed: 0.045 per kg less in freight than those left out"
