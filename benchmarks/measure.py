@@ -3,7 +3,7 @@
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -14,6 +14,12 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         timings.append(time.perf_counter() - start)
     return min(timings)
+
+
+def in_turn(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """The shortest timing of each, taken in turn so that the machine's drift falls on all alike."""
+    rounds = [[seconds(work) for work in works] for _ in range(repeats)]
+    return [min(timings) for timings in zip(*rounds, strict=True)]
 
 
 def peak_memory_gb() -> float:

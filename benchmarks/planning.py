@@ -4,33 +4,34 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import report, seconds
+from measure import in_turn, report, seconds
 
 from contract_farming.agents.memo import Memo
 from contract_farming.scenarios import Scenario, load_scenario
 from contract_farming.simulator import make_plan
 
 
-def fresh(scenario: Scenario, repeats: int = 7) -> float:
+def fresh(scenario: Scenario) -> None:
     """With nothing remembered from an earlier plan."""
-    return seconds(lambda: make_plan(scenario, memo=Memo()), repeats)
+    make_plan(scenario, memo=Memo())
 
 
-def against_normals(what: str, scenario: Scenario, count: int, target: int, repeats: int = 7) -> None:
-    plan, drawing = fresh(scenario, repeats), seconds(lambda: np.random.default_rng(0).standard_normal(count), 7)
+def against_normals(what: str, scenario: Scenario, count: int, target: int, repeats: int = 9) -> None:
+    works = partial(fresh, scenario), lambda: np.random.default_rng(0).standard_normal(count)
+    plan, drawing = in_turn(works, repeats)
     measured = f"{plan / drawing:.1f}× ({plan:.2f} s against {drawing:.3f} s)"
     report(f"{what}, against drawing {count:,} normal numbers", measured, f"≤ {target}×", plan <= target * drawing)
 
 
 def again(name: str, change: dict[str, Any]) -> None:
-    changed = load_scenario(name, change)
-    timings = []
-    for _ in range(5):
+    changed, second, afresh = load_scenario(name, change), [], []
+    for _ in range(7):
         make_plan(load_scenario(name), memo=(memo := Memo()))
-        timings.append(seconds(partial(make_plan, changed, memo=memo)))
-    ratio = min(timings) / fresh(changed, 5)
+        second.append(seconds(partial(make_plan, changed, memo=memo)))
+        afresh.append(seconds(partial(fresh, changed)))
+    ratio = min(second) / min(afresh)
     what = f"Planning `{name}` again for another `{next(iter(change))}`, against a fresh plan"
-    report(what, f"{ratio:.2f}× ({min(timings):.2f} s)", "≤ 0.5×", ratio <= 0.5)
+    report(what, f"{ratio:.2f}× ({min(second):.2f} s)", "≤ 0.5×", ratio <= 0.5)
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ from typing import Any
 
 from numba.core import config
 
-_STEPS_WORTH_A_THREAD = 50_000
+_STEPS_WORTH_A_THREAD = 10_000
 _MOST_THREADS = 4096  # each starts only when none is idle, so no caller waits for another
 _threads: ContextVar[int] = ContextVar("threads", default=config.NUMBA_NUM_THREADS)  # pyright: ignore[reportAttributeAccessIssue]
 
