@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pandas as pd
-from measure import peak_memory_gb, report, seconds
+from measure import in_turn, peak_memory_gb, report, seconds
 from scipy.stats import binomtest
 
 from contract_farming.agents.memo import Memo
@@ -44,7 +44,7 @@ def coverage() -> None:
     repeated = {"seasons": PLAYED, "types.spread": 0, "side_selling.ban_seasons": 0, "manufacturer.learning": False}
     for name, (base, keys) in worlds.items():
         keys = keys | {"manufacturer.coverage_rule": "conditional", "manufacturer.check_samples": 20_000}
-        misses, errors, warned, infeasible = [], [], [], 0
+        misses, errors, stated, infeasible = [], [], [], 0
         for cv, asked, farmers in itertools.product((0.02, 0.15), (0.9, 0.95, 0.99), (50, 1000)):
             case = {"demand.cv": cv, "manufacturer.coverage": asked, "population.farmers": farmers}
             plan = make_plan(load_scenario(base, keys | case))
@@ -52,11 +52,11 @@ def coverage() -> None:
             if plan.feasible:
                 misses.append(100 * (plan.trial.covered.mean() - asked))
                 errors.append(100 * abs(plan.trial.covered.mean() - plan.summary()["coverage_predicted"]))
-                warned.append("Coverage" in plan.warnings)
+                stated.append("Coverage" in plan.warnings if misses[-1] < 0 else bool(plan.summary()["notes"]))
         measured = f"{min(misses):+.2f} to {max(misses):+.2f} points; forecast off by at most {max(errors):.2f}"
-        measured += f"; {sum(warned)} warned, {infeasible} infeasible"
-        holds = all(abs(miss) <= 1 or said for miss, said in zip(misses, warned, strict=True))
-        report(f"Coverage less that asked, {len(misses)} cases: {name}", measured, "within 1 point, or warned", holds)
+        measured += f"; {sum(stated)} said to differ, {infeasible} infeasible"
+        holds = all(abs(miss) <= 1 or said for miss, said in zip(misses, stated, strict=True))
+        report(f"Coverage less that asked, {len(misses)} cases: {name}", measured, "within 1 point, or said", holds)
         run = simulate(load_scenario(base, keys | repeated | {"population.farmers": 200, "manufacturer.coverage": 0.9}))
         covered, checked = int(run.seasons["covered"].sum()), run.plan["coverage_simulated"]
         agrees = binomtest(covered, PLAYED, checked).pvalue > 0.01
@@ -69,7 +69,7 @@ def speed() -> None:
     scenarios = [load_scenario("india-potato"), load_scenario("india-real-risk")]
     scenarios.append(load_scenario("india-real-risk", ALL_TERMS))
     gaps = [make_plan(scenario).result.gap for scenario in scenarios]
-    potato, risky, with_terms = (seconds(lambda one=one: make_plan(one, memo=Memo()), 5) for one in scenarios)
+    potato, risky, with_terms = in_turn([lambda one=one: make_plan(one, memo=Memo()) for one in scenarios], 9)
     report("`india-real-risk`: proven gap", f"{gaps[1]:.2%}", "≤ 0.5%", gaps[1] <= 0.005)
     report("Its plan, against `india-potato`'s", f"{risky / potato:.1f}×: {risky:.2f} s", "≤ 4×", risky <= 4 * potato)
     report("With all terms, against without", f"{with_terms / risky:.1f}×", "≤ 2×", with_terms <= 2 * risky)

@@ -38,6 +38,7 @@ def describe_plan(plan: dict[str, Any]) -> None:
             ("Checked", f"on {plan['check_samples']:,} fresh seasons, with 95% intervals:"),
             ("", f"cost {money(plan['cost_simulated'], currency)} ({cheapest} to {dearest})"),
             ("", f"coverage {plan['coverage_simulated']:.1%} ({low:.1%} to {high:.1%})"),
+            *(("", note) for note in plan.get("notes", ())),
             ("Bad years", _bad_season(plan, 20)),
             ("", _bad_season(plan, 100)),
             *(("" if number else "Records", note) for number, note in enumerate(plan.get("record_notes", ()))),

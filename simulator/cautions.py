@@ -21,6 +21,17 @@ def plan_cautions(decision: Decision, trial: Trial) -> dict[str, str]:
     return dict([*of_trial, *_spot_market(decision), *_cost(decision), *_insurance(decision)])
 
 
+def spare_coverage(decision: Decision, trial: Trial) -> list[str]:
+    """A sentence if the plan is clearly safer than was asked, as it is when a shortfall costs more than a surplus."""
+    problem, result, checked = decision.problem, decision.result, trial.covered.mean()
+    asked = problem.coverage
+    if not (asked and result.has_plan and checked > asked + _NOTICEABLE and trial.coverage_interval()[0] > asked):
+        return []
+    return [
+        f"The plan covers demand more often than the {100 * asked:g}% asked for: in {checked:.1%} of fresh seasons."
+    ]
+
+
 def coverage_caution(covered: int, seasons: int, required: float | None) -> list[str]:
     """A sentence if so few seasons were covered that bad luck is an unlikely reason."""
     if required is None or (chance := float(bdtr(covered, seasons, required))) >= _SIGNIFICANT:
@@ -55,7 +66,9 @@ def _coverage(decision: Decision, trial: Trial) -> Iterator[tuple[str, str]]:
     elif keys.coverage_rule != "conditional":
         advice = "To allow for what farms share: --set manufacturer.coverage_rule=conditional"
     else:
-        advice = "With few farmers, or one very large one, her forecast is rough: ask for more coverage."
+        advice = (
+            "Her forecast is approximate, most of all with few farmers or one very large one: ask for a little more."
+        )
     yield (
         "Coverage",
         f"On fresh seasons the plan covers demand less often than required: {trial.covered.mean():.1%} against "

@@ -15,7 +15,7 @@ from ..scenarios import Scenario
 from ..scenarios.world.panel_notes import record_notes
 from ..solvers import SelectionProblem, SelectionResult
 from ..solvers.selecting.problem import tonnes_short
-from .cautions import plan_cautions
+from .cautions import plan_cautions, spare_coverage
 from .remedies import remedies
 from .trial import BAD_SEASONS, Trial, try_out
 
@@ -111,6 +111,7 @@ class Plan:
             "solve_seconds": result.seconds,
             "coverage_rule": problem.coverage_rule,
             "warnings": list(self.warnings.values()),
+            "notes": spare_coverage(self.decision, trial),
         }
         if notes := record_notes(self.scenario):
             figures["record_notes"] = notes

@@ -11,6 +11,7 @@ from ...scenarios.world.panel_notes import record_notes
 from ...scenarios.world.shocks import shocks_of
 from ...scenarios.world.weather import true_weather
 from ...simulator import Plan
+from ...simulator.cautions import spare_coverage
 from ...simulator.trial import BAD_SEASONS, try_out
 from .contracts import ContractList
 from .frontier import percent
@@ -82,7 +83,7 @@ def _shortfall(plan: Plan) -> Iterator[Risk]:
         text += f" The worst season in twenty is {one_in_20}, and the worst in a hundred is {one_in_100}."
     if overpromised := trial.coverage_interval()[1] < (required or 0):
         text += f" The plan does not give the {percent(required or 0)} coverage required."
-    yield Risk("Shortfall", text, overpromised)
+    yield Risk("Shortfall", " ".join([text, *spare_coverage(plan.decision, trial)]), overpromised)
 
 
 def _short(tonnes: float) -> str:

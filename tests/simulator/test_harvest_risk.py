@@ -155,3 +155,11 @@ def test_a_small_plan_whose_bound_stalls_gives_up_branching_and_says_so(monkeypa
     keys = {"population.farmers": 20, "demand.level": 0.2, "manufacturer.samples": 40, "manufacturer.gap": 0}
     result = make_plan(load_scenario("india-real-risk", keys)).result
     assert result.status == "feasible" and 0 < len(solves) < 15
+
+
+def test_a_plan_says_when_it_is_safer_than_was_asked():
+    keys = {"manufacturer.coverage": 0.8, "manufacturer.check_samples": 200}
+    assert make_plan(village(keys)).summary()["notes"] == [
+        "The plan covers demand more often than the 80% asked for: in 100.0% of fresh seasons."
+    ]
+    assert make_plan(small()).summary()["notes"] == []
