@@ -10,7 +10,7 @@ def test_reproduce_prints_and_saves_the_same_comparison(cli):
     done = cli("reproduce", "--quick", "--only", "3,8,figure-1", "--only", "f", "--workers", 1, "--out", "paper")
     assert done.code == 0
     files = {"report.html", "summary.csv", "insights.csv", "table_3.csv", "table_8.csv", "figure_1.csv", "figure_1.png"}
-    assert {path.name for path in Path("paper").iterdir()} == files
+    assert {path.name for path in Path("paper").iterdir()} == files | {"manifest.json"}
 
     costs = pd.read_csv("paper/table_3.csv").query("measure == 'cost'")
     assert costs["difference"].to_numpy() == pytest.approx(costs["computed"] - costs["published"], nan_ok=True)
@@ -26,7 +26,8 @@ def test_reproduce_prints_and_saves_the_same_comparison(cli):
     assert not re.search(r"\bnan\b|<script|(src|href)=\"(?!data:|#)", re.sub(r"base64,[^\"]*", "", page))
 
     again = cli("reproduce", "--quick", "--only", "logit", "--workers", 1, "--out", "paper", "--overwrite", "--json")
-    assert {path.name for path in Path("paper").iterdir()} == {"report.html", "summary.csv", "logit.csv"}
+    files = {"report.html", "summary.csv", "logit.csv", "manifest.json"}
+    assert {path.name for path in Path("paper").iterdir()} == files
     intercepts = [cell for cell in again.json["tables"]["logit"] if cell["measure"] == "intercept"]
     assert [(cell["published"], cell["low"]) for cell in intercepts] == [(117.6, None), (23.2, None)]
 
