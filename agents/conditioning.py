@@ -34,6 +34,7 @@ def conditional_supply(forecast: Forecast) -> ConditionalSupply:
     traits = pd.DataFrame(np.column_stack([population.kind, forecast.beliefs]))
     group = traits.groupby(list(traits.columns)).ngroup().to_numpy(copy=True)
     first = np.unique(group, return_index=True)[1]
+    starts = np.searchsorted(population.kind[first], np.arange(len(population.kinds.district) + 1))
     mean, variance = np.empty((2, streams.count, len(first)), np.float32)
     exact = np.stack([responses.when_chosen(getattr(responses.prospects, name)) for name in ("supply", "supply_sd")])
     deals, remember = responses.deals, exact[0].size * streams.count <= _MOST_REMEMBERED_CELLS
@@ -41,12 +42,12 @@ def conditional_supply(forecast: Forecast) -> ConditionalSupply:
         given = expectations.farms, expectations.dealing, kinds, Deals(*(values[kinds] for values in deals))
         arguments = (*given, shared, own, exact[:, kinds])
         by_type = memo.call(_moments_by_type, *arguments) if remember else _moments_by_type(*arguments)
-        inside = np.flatnonzero((population.kind[first] >= kinds[0]) & (population.kind[first] <= kinds[-1]))
-        for groups in _blocks(inside, 2 * exact.shape[2] * streams.count):
-            farmers = first[groups]
-            chances = _type_chances(forecast.beliefs[farmers], correlation, regional_types[population.region[farmers]])
-            average, square = (chances * by_type[:, population.kind[farmers] - kinds[0]]).sum(axis=2)
-            mean[:, groups], variance[:, groups] = average.T, np.maximum(square - average**2, 0.0).T
+        for kind, moments in zip(kinds, by_type.swapaxes(0, 1), strict=True):
+            scores = regional_types[population.kinds.region[kind]]
+            for groups in _blocks(np.arange(*starts[kind : kind + 2]), exact.shape[2] * streams.count):
+                chances = _type_chances(forecast.beliefs[first[groups]], correlation, scores)
+                average, square = np.einsum("gt...,mt...->mg...", chances, moments)
+                mean[:, groups], variance[:, groups] = average.T, np.maximum(square - average**2, 0.0).T
     return ConditionalSupply(group, population.area_ha, mean, variance)
 
 
@@ -98,8 +99,8 @@ def _moments_by_type(
 
 
 def _type_chances(beliefs: np.ndarray, correlation: float, regional_score: np.ndarray) -> np.ndarray:
-    """The chance of each type given the region's score in each draw, (farmers, types, draws or 1)."""
+    """The chance of each type given their region's score in each draw, (farmers, types, draws or 1)."""
     if not correlation:
         return beliefs[..., None]
-    own_cuts = score_cuts(beliefs)[..., None] - np.sqrt(correlation) * regional_score[:, None]
+    own_cuts = score_cuts(beliefs)[..., None] - np.sqrt(correlation) * regional_score
     return np.diff(ndtr(own_cuts / max(np.sqrt(1 - correlation), 1e-9)), axis=1, prepend=0.0, append=1.0)
