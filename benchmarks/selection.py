@@ -45,6 +45,13 @@ def built_in_scenarios() -> None:
             report(f"Selection in `{name}`{what}", f"{taken:.2f} s, gap {decision.result.gap:.4%}")
 
 
+def among_twins() -> None:
+    for name, level in itertools.product(("india-potato", "india-small-farms"), (0.1, 0.05, 0.02)):
+        result = plan_for(load_scenario(name, {"demand.level": level})).result
+        measured = f"{result.seconds:.1f} s, gap {result.gap:.3%}, {result.selected.sum()} selected"
+        report(f"Selection in `{name}` at `demand.level` {level}", measured, "≤ 0.05%", result.gap <= 5e-4)
+
+
 def against_the_milp() -> None:
     """Last, because HiGHS may go on working for a while after its time is up."""
     problem = table_2_problem(1_000, HIGH_DEMAND, 0.95, 1)
@@ -69,4 +76,5 @@ def against_the_milp() -> None:
 if __name__ == "__main__":
     whole_grid()
     built_in_scenarios()
+    among_twins()
     against_the_milp()
