@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
+from ..sums import column_sums
 from .coverage import CoverageRule, Supplies
-from .weighing import over_draws, over_groups
+from .weighing import over_groups
 
 SURE = 9.0  # Φ is 0 or 1 to the last bit this many standard deviations out
 _ROUNDING = 1e-12  # of a probability: 19 draws of 20 reach 0.95
@@ -129,7 +130,7 @@ class ConditionalRule(CoverageRule):
     def weighted(self, on_mean: np.ndarray, on_variance: np.ndarray) -> np.ndarray:
         """(farmers,) each farmer's mean less his variance, summed over the draws with these weights."""
         supply = self.supply
-        mean, variance = over_draws(on_mean, supply.mean), over_draws(on_variance, supply.variance)
+        mean, variance = column_sums(on_mean, supply.mean), column_sums(on_variance, supply.variance)
         return (mean[supply.group] - variance[supply.group] * supply.scale) * supply.scale
 
     def margins_after_flips(self, selected: np.ndarray, farmers: np.ndarray, in_turn: bool = False) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""Weighted sums of a (draws, groups) table. It is single precision, which NumPy is slow to sum in double."""
+"""`row_sums` for the conditional rule's (draws, groups) tables, which are single precision and slow for NumPy to sum.
+
+It is kept apart from `row_sums` so that plans under the other rules need not compile it.
+"""
 
 import numpy as np
 
@@ -12,13 +15,6 @@ def over_groups(table: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return sums
 
 
-def over_draws(weights: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """(groups,) ``weights @ table``."""
-    sums = np.zeros(table.shape[1])
-    _over_draws(table, weights, sums)
-    return sums
-
-
 @kernel(fastmath={"reassoc", "nsz"}, no_cfunc_wrapper=True, _nrt=False)
 def _over_groups(table: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
     for draw in range(len(sums)):
@@ -26,11 +22,3 @@ def _over_groups(table: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> No
         for group in range(len(weights)):
             total += table[draw, group] * weights[group]
         sums[draw] = total
-
-
-@kernel(no_cfunc_wrapper=True, _nrt=False)
-def _over_draws(table: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
-    for draw in range(len(weights)):
-        weight = weights[draw]
-        for group in range(len(sums) if weight else 0):
-            sums[group] += weight * table[draw, group]
