@@ -128,7 +128,7 @@ def _in_words(
     last = np.isfinite(price).sum(axis=1) - 1
 
     def contract(price_per_t: float) -> str:
-        if units.weight_t >= 0.01:
+        if not units.is_small:
             return f"{{:,.2f}} {counted(units.weight)} at {price_per_t * units.weight_t:,.2f}"
         return f"{{:,.0f}} {counted(units.weight)} at " + re.sub("0{1,2}$", "", f"{price_per_t * units.weight_t:,.4f}")
 

@@ -40,6 +40,11 @@ class OwnUnits:
         """The words that follow a price."""
         return "a tonne" if self.weight == "t" else f"per {self.weight}"
 
+    @property
+    def is_small(self) -> bool:
+        """Whether her weight is so small, as a kilogram is, that prices need more decimals and quantities fewer."""
+        return self.weight_t < 0.01
+
     def name(self, column: str) -> str:
         """What one of our columns is called in these units."""
         area = "acres" if (column, self.area) == ("area_ha", "acre") else self.area

@@ -190,7 +190,7 @@ def _worth_of_place(plan: Plan) -> np.ndarray:
 
 
 def _sentences(chosen: bool, payment_per_t: float, cv: float, units: OwnUnits) -> tuple[str, str, str]:
-    digits = ",.2f" if units.weight_t >= 0.01 else ",.3f"  # a price by the kilogram is small
+    digits = ",.3f" if units.is_small else ",.2f"
     price, usual = f"{{:{digits}}} {units.a_weight}", format(payment_per_t * units.weight_t, digits)
     if chosen:
         return (

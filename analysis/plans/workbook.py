@@ -67,9 +67,8 @@ def write_contract_book(
 
 def _columns(currency: str, units: OwnUnits) -> dict[str, Column]:
     money, per_weight, weight = f"({currency})", f"({currency}/{units.weight})", f"({counted(units.weight)})"
-    is_small = units.weight_t < 0.01
     whole, cents = "#,##0", "#,##0.00"
-    price, lot, total = (f"{cents}#", whole, whole) if is_small else (cents, cents, "#,##0.0")
+    price, lot, total = (f"{cents}#", whole, whole) if units.is_small else (cents, cents, "#,##0.0")
     return {
         "rank": Column("Rank", "0"),
         "farmer": Column("Farmer"),
@@ -109,6 +108,6 @@ def _columns(currency: str, units: OwnUnits) -> dict[str, Column]:
         "freight_cost": Column(f"Freight {money}", whole, adds_up=True),
         "emergency_cost": Column(f"Cost of buying in {money}", whole, adds_up=True),
         "contract": Column("Contract", "0"),
-        "quantity_t_ha": Column(f"Quantity ({units.weight}/{units.area})", whole if is_small else "#,##0.000"),
+        "quantity_t_ha": Column(f"Quantity ({units.weight}/{units.area})", whole if units.is_small else "#,##0.000"),
         "price_per_t": Column(f"Price {per_weight}", price),
     }
